@@ -1,0 +1,323 @@
+import { chunks, concat } from "./bytes.ts";
+import { type Clock, slack } from "./clock.ts";
+import { faulty } from "./faults.ts";
+import { type Codec, Decoder, type Frame, type Junk, longestFrame } from "./frame.ts";
+import type { Link } from "./link.ts";
+import { count, seconds } from "./text.ts";
+import type { Transcript } from "./transcript.ts";
+import { BenchError, fail, NotApplicable, Violation } from "./verdict.ts";
+
+/** A frame with the time at which its last byte arrived. */
+export type Received<F> = (F | Junk) & { readonly at: number };
+type Test<F> = (frame: Received<F>) => boolean;
+
+/** Vets everything that we send on one link, for as long as the link lasts. */
+export interface Guard {
+  /** Why these bytes must not follow those already admitted; or undefined, which admits them. */
+  admit(bytes: Uint8Array): string | undefined;
+}
+
+export interface WireOptions<F extends Frame> {
+  link: Link;
+  codec: Codec<F>;
+  clock: Clock;
+  /** Absent for the main link. */
+  name?: string;
+  transcript?: Transcript;
+  guard?: Guard;
+  signal?: AbortSignal;
+}
+
+const WRITE_TIMEOUT_MS = 10_000;
+const FLOOD_BYTES = 2 * 1024 * 1024;
+/** What a frame weighs toward a flood beside its bytes, so that tiny ones cannot fill the memory. */
+const FRAME_WEIGHT = 256;
+const MOST_AWAITED_BYTES = 8192;
+const MOST_TRAILING_BYTES = 8192;
+
+const weight = (frame: Frame) => frame.bytes.length + FRAME_WEIGHT;
+
+/** Frames in and out of a link, with deadlines. Every wait is bounded, and ends when the link does. */
+export class Wire<F extends Frame> {
+  readonly clock: Clock;
+  readonly link: Link;
+  /** Framing errors seen so far, on a link that reports them. */
+  lineErrors = 0;
+  bytesHeard = 0;
+  private readonly decoder: Decoder<F>;
+  private readonly queue: Received<F>[] = [];
+  private readonly waiters = new Set<() => void>();
+  private readonly stopListening: () => void;
+  private cancelIdle: (() => void) | undefined;
+  private failure: Error | undefined;
+  private unheeded = 0;
+  private lastHeard = Number.NEGATIVE_INFINITY;
+  private sendingUntil = 0;
+  private trailing: Uint8Array[] = [];
+  private trailingBytes = 0;
+
+  constructor(private readonly options: WireOptions<F>) {
+    this.clock = options.clock;
+    this.link = options.link;
+    this.decoder = new Decoder(options.codec);
+    options.signal?.addEventListener("abort", this.wake);
+    this.stopListening = this.link.listen({
+      data: (bytes) => this.hear(bytes),
+      ended: () => this.hearEnd(),
+      lineError: () => this.lineErrors++,
+    });
+  }
+
+  /** Why the other side can send no more, if it cannot. */
+  get closed(): string | undefined {
+    return typeof this.link.end === "string" ? this.link.end : undefined;
+  }
+
+  /** Whether the other side is gone and the link, not it, may have lost its last bytes. */
+  get lostLastBytes(): boolean {
+    return this.closed !== undefined && (this.link.transport.mayHaveLostOutput?.() ?? false);
+  }
+
+  /** Decodes what arrives from now on with another codec. */
+  use(codec: Codec<F>): void {
+    this.decoder.codec = codec;
+  }
+
+  async send(frame: Frame): Promise<void> {
+    this.admit(frame);
+    await this.write(frame.bytes);
+  }
+
+  /** Sends several frames in a single write. */
+  async sendTogether(...frames: Frame[]): Promise<void> {
+    this.admit(...frames);
+    await this.write(concat(...frames.map(({ bytes }) => bytes)));
+  }
+
+  /** Sends a frame `size` bytes at a time, and returns the longest pause that there really was. */
+  async sendInPieces(frame: Frame, size: number, gapMs: number): Promise<number> {
+    const pieces = chunks(frame.bytes, size);
+    this.admit(faulty(frame, frame.fault ?? `in ${pieces.length} pieces, ${seconds(gapMs)} apart`));
+    let longestGap = 0;
+    for (const [index, piece] of pieces.entries()) {
+      const before = Math.max(this.clock.now(), this.sendingUntil);
+      if (index > 0) await this.pause(gapMs);
+      longestGap = Math.max(longestGap, this.clock.now() - before);
+      await this.write(piece);
+    }
+    return longestGap;
+  }
+
+  /** Sends a frame whose 00 byte at `index` has a framing error. */
+  async sendWithLineError(frame: Frame, index: number): Promise<void> {
+    const { transport } = this.link;
+    if (!transport.lineError) throw new NotApplicable("This link cannot make a framing error.");
+    if (frame.bytes[index] !== 0) throw new RangeError("a framing error can only stand in for a 00 byte");
+    this.admit(faulty(frame, `framing error at byte ${index}`));
+    await this.write(frame.bytes.subarray(0, index));
+    await transport.lineError();
+    await this.write(frame.bytes.subarray(index + 1));
+  }
+
+  /** Records a frame that we leave out on purpose. */
+  withhold(frame: Frame): void {
+    this.options.transcript?.remark(`${frame.label} not sent`, "dropped");
+  }
+
+  /** The next `wanted` frame within exactly `ms`, passing over others. For a timer of our own. */
+  poll<T extends Received<F>>(ms: number, wanted: (frame: Received<F>) => frame is T): Promise<T | undefined>;
+  poll(ms: number, wanted?: Test<F>): Promise<Received<F> | undefined>;
+  async poll(ms: number, wanted: Test<F> = () => true): Promise<Received<F> | undefined> {
+    const deadline = Math.max(this.clock.now(), this.sendingUntil) + ms;
+    const heardBefore = this.bytesHeard;
+    let passedOver = 0;
+    for (;;) {
+      this.throwIfBroken();
+      for (let frame = this.queue.shift(); frame; frame = this.queue.shift()) {
+        passedOver += weight(frame);
+        if (!wanted(frame)) continue;
+        this.unheeded -= passedOver;
+        return frame;
+      }
+      const arriving = this.wireTime(Math.min(this.bytesHeard - heardBefore, MOST_AWAITED_BYTES));
+      const left = deadline + arriving - this.clock.now();
+      if (left <= 0 || this.closed) {
+        this.unheeded -= passedOver;
+        return undefined;
+      }
+      await this.change(left);
+    }
+  }
+
+  /** As `poll`, with slack added. For a deadline that the other side must meet. */
+  next<T extends Received<F>>(ms: number, wanted: (frame: Received<F>) => frame is T): Promise<T | undefined>;
+  next(ms: number, wanted?: Test<F>): Promise<Received<F> | undefined>;
+  next(ms: number, wanted?: Test<F>): Promise<Received<F> | undefined> {
+    return this.poll(ms + slack(this.clock, ms), wanted);
+  }
+
+  /** As `next`, but no such frame is a violation. `expected` names it, as in "an answer to block 2". */
+  expect<T extends Received<F>>(expected: string, ms: number, wanted: (f: Received<F>) => f is T): Promise<T>;
+  expect(expected: string, ms: number, wanted?: Test<F>): Promise<Received<F>>;
+  async expect(expected: string, ms: number, wanted: Test<F> = () => true): Promise<Received<F>> {
+    let other: Received<F> | undefined;
+    const frame = await this.next(ms, (candidate) => {
+      other = candidate;
+      return wanted(candidate);
+    });
+    if (frame) return frame;
+    const nothing = other ? `only other bytes (last: ${other.label})` : "silence";
+    return fail({ expected, observed: this.absence(ms, nothing), doubtful: true });
+  }
+
+  /** Words for a wait of `ms` that came to nothing. */
+  absence(ms: number, nothing = "silence"): string {
+    return this.closed ? `${nothing}, then ${this.closed}` : `${nothing} for ${seconds(ms)}`;
+  }
+
+  /** A violation if an `unwanted` frame comes within `ms`. */
+  async expectNone(expected: string, ms: number, unwanted: Test<F> = () => true): Promise<void> {
+    const frame = await this.poll(ms, unwanted);
+    if (frame) fail({ expected, observed: frame.label, frame });
+  }
+
+  /** Takes all frames that have come and not been read. */
+  drain(): Received<F>[] {
+    this.throwIfBroken();
+    this.unheeded = 0;
+    return this.queue.splice(0);
+  }
+
+  /** Lets `ms` pass after our last byte is out. What arrives stays to be read. */
+  async pause(ms: number): Promise<void> {
+    const deadline = Math.max(this.clock.now(), this.sendingUntil) + ms;
+    while (this.clock.now() < deadline && !this.closed) await this.change(deadline - this.clock.now());
+  }
+
+  /** Takes all frames that have come or come within `ms`. */
+  async during(ms: number): Promise<Received<F>[]> {
+    await this.pause(ms);
+    return this.drain();
+  }
+
+  /** Takes all frames until the line has been quiet for `ms`, or `limitMs` is up. */
+  async untilQuiet(ms: number, limitMs = 10 * ms): Promise<Received<F>[]> {
+    const began = Math.max(this.clock.now(), this.sendingUntil);
+    for (;;) {
+      const left = Math.min(Math.max(began, this.lastHeard) + ms, began + limitMs) - this.clock.now();
+      if (left <= 0 || this.closed) break;
+      await this.change(left);
+    }
+    this.enqueue(this.decoder.flush());
+    return this.drain();
+  }
+
+  /** Lets go of the link. With `giveBack`, its next listener hears again what came after our last write. */
+  release(giveBack = false): void {
+    this.stopListening();
+    this.cancelIdle?.();
+    this.options.signal?.removeEventListener("abort", this.wake);
+    this.enqueue(this.decoder.flush());
+    if (giveBack) this.link.unread(concat(...this.trailing.splice(0)));
+    this.failure ??= new BenchError("the wire was used after its release");
+    this.wake();
+  }
+
+  private admit(...frames: Frame[]): void {
+    this.throwIfBroken();
+    const { guard, transcript, name } = this.options;
+    const refusal = guard?.admit(concat(...frames.map(({ bytes }) => bytes)));
+    if (refusal) throw new BenchError(`The safety guard held back ${frames[0]?.label}: ${refusal}.`);
+    if (!this.closed) for (const frame of frames) transcript?.frame("linkproof", frame, name);
+  }
+
+  private async write(bytes: Uint8Array): Promise<void> {
+    if (this.closed) return;
+    this.trailing = [];
+    this.trailingBytes = 0;
+    this.sendingUntil = Math.max(this.clock.now(), this.sendingUntil) + this.wireTime(bytes.length);
+    const pending = this.link.transport.write(bytes);
+    if (!pending) return;
+    let written = false;
+    pending
+      .catch((error: Error) => this.link.finish(new BenchError(`writing failed: ${error.message}`)))
+      .then(() => {
+        written = true;
+        this.wake();
+      });
+    const deadline = this.sendingUntil + WRITE_TIMEOUT_MS * this.clock.speed;
+    while (!written && !this.closed) {
+      if (this.clock.now() >= deadline) {
+        const observed = `that it stopped reading for ${seconds(WRITE_TIMEOUT_MS)}`;
+        fail({ expected: "the DUT to read its link", observed, doubtful: true });
+      }
+      await this.change(deadline - this.clock.now());
+    }
+  }
+
+  private wireTime(bytes: number): number {
+    return bytes * (this.link.transport.msPerByte ?? 0);
+  }
+
+  private hear(bytes: Uint8Array): void {
+    if (this.failure) return;
+    this.lastHeard = this.clock.now();
+    this.bytesHeard += bytes.length;
+    this.trailingBytes += bytes.length;
+    if (this.trailingBytes <= MOST_TRAILING_BYTES) this.trailing.push(bytes);
+    this.cancelIdle?.();
+    this.enqueue(this.decoder.push(bytes));
+    const { idleMs } = this.decoder.codec;
+    if (idleMs !== undefined && this.decoder.pending > 0) {
+      this.cancelIdle = this.clock.after(idleMs, () => this.enqueue(this.decoder.flush()));
+    }
+  }
+
+  private hearEnd(): void {
+    this.enqueue(this.decoder.flush());
+    if (this.closed) this.options.transcript?.remark(this.closed);
+  }
+
+  private enqueue(frames: Iterable<F | Junk>): void {
+    try {
+      for (const frame of this.failure ? [] : frames) {
+        this.options.transcript?.frame("dut", frame, this.options.name, this.lastHeard);
+        this.queue.push(Object.assign({ at: this.lastHeard }, frame));
+        this.unheeded += weight(frame);
+        if (this.unheeded <= FLOOD_BYTES + longestFrame(this.decoder.codec)) continue;
+        const observed = `that the DUT floods the link (${count(this.bytesHeard, "byte")} so far)`;
+        throw new Violation({ expected: "only what the protocol calls for", observed });
+      }
+    } catch (error) {
+      // We are inside a driver's callback: the rule that waits is the one to be told.
+      this.failure = error instanceof Error ? error : new Error(String(error));
+    }
+    this.wake();
+  }
+
+  private throwIfBroken(): void {
+    this.options.signal?.throwIfAborted();
+    if (this.link.end instanceof Error) throw this.link.end;
+    if (this.failure) throw this.failure;
+  }
+
+  private readonly wake = (): void => {
+    for (const waiter of this.waiters) waiter();
+  };
+
+  /** Waits until something happens, or `ms` at most. */
+  private async change(ms: number): Promise<void> {
+    this.throwIfBroken();
+    await new Promise<void>((resolve) => {
+      const waiter = () => {
+        cancel();
+        this.waiters.delete(waiter);
+        resolve();
+      };
+      // The least step keeps rounding from stranding a virtual clock just short of a deadline.
+      const cancel = this.clock.after(Math.max(ms, 0.001), waiter);
+      this.waiters.add(waiter);
+    });
+    this.throwIfBroken();
+  }
+}
