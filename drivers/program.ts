@@ -1,0 +1,217 @@
+import { createHash } from "node:crypto";
+import { readFileSync, statSync } from "node:fs";
+import { basename, isAbsolute } from "node:path";
+import { realClock, sleep } from "../core/clock.ts";
+import type { Dut, Epilogue, Exit, Instance, StartOptions } from "../core/dut.ts";
+import type { Link } from "../core/link.ts";
+import { BenchError } from "../core/verdict.ts";
+import { Child } from "./child.ts";
+import { anchorWords, fillText, fillWords, locateProgram, placeholdersIn, splitWords } from "./command.ts";
+import { type Endpoint, endpoint } from "./endpoint.ts";
+import {
+  type LinkKind,
+  linkKinds,
+  MAIN_LINK,
+  type ProgramLink,
+  portRange,
+  programLink,
+} from "./program-links.ts";
+import { relayWords } from "./relay.ts";
+import { bubblewrap, foldersNamedBy, requireBubblewrap } from "./sandbox.ts";
+import { Steps, textsOfSteps } from "./steps.ts";
+import type { DutSpec, Surroundings } from "./target.ts";
+import { timeLimit } from "./time-limit.ts";
+import { OUT_NAME, Workspace } from "./workspace.ts";
+
+const LINK_NAMES: Record<LinkKind, string> = { stdio: "stdio", tty: "pty", port: "tcp", peer: "tcp" };
+const MOST_HASHED_BYTES = 32 * 1024 * 1024;
+const LONGEST_LIFE_MS = 24 * 3_600_000;
+
+/** The SHA-256 of each file that the command names. */
+function fingerprints([program = "", ...words]: readonly string[]): Record<string, string> {
+  const hashes = [program, ...words.filter((word) => isAbsolute(word))].flatMap((word, index) => {
+    try {
+      const path = index === 0 ? locateProgram(word) : word;
+      const status = statSync(path);
+      if (!status.isFile() || status.size > MOST_HASHED_BYTES) return [];
+      return [[`sha256 of ${basename(path)}`, createHash("sha256").update(readFileSync(path)).digest("hex")]];
+    } catch {
+      return [];
+    }
+  });
+  return Object.fromEntries(hashes);
+}
+
+interface Program {
+  spec: DutSpec;
+  surroundings: Surroundings;
+  words: readonly string[];
+  kinds: ReadonlyMap<string, LinkKind>;
+  endpoints: ReadonlyMap<string, Endpoint>;
+  usesOut: boolean;
+}
+
+/** A program that is started afresh for each rule. */
+export function programDut(spec: DutSpec, surroundings: Surroundings): Dut {
+  const command = spec.exec ?? "";
+  const words = anchorWords(splitWords(command), surroundings.base);
+  const kinds = linkKinds(spec);
+  if (spec.sandbox) requireBubblewrap("--sandbox", true);
+  else if (spec["tty-as"]) requireBubblewrap("--tty-as", false);
+  const endpoints = new Map(
+    Object.entries(spec.links ?? {}).map(([name, link]) => [name, endpoint(link, surroundings.baud)]),
+  );
+  const used = placeholdersIn(command, spec.stdin ?? "", ...textsOfSteps(spec));
+  const program = { spec, surroundings, words, kinds, endpoints, usesOut: used.includes("out") };
+  const ports = spec.sandbox ? undefined : portRange(spec);
+  return {
+    traits: {
+      fresh: true,
+      takesFiles: used.includes("in"),
+      toldWhereToStore: program.usesOut,
+      links: [...kinds.keys(), ...endpoints.keys()].filter((name) => name !== MAIN_LINK),
+      mostAtOnce:
+        endpoints.size > 0 ? 1 : ports && Math.ceil((ports.last - ports.first + 1) / kinds.size / 2),
+    },
+    record: {
+      link: LINK_NAMES[kinds.get(MAIN_LINK) ?? "stdio"],
+      dut: command,
+      details: { ...fingerprints(words), ...(spec.sandbox && { sandbox: "Bubblewrap" }) },
+    },
+    async start(options) {
+      const instance = new RunningProgram(program, options);
+      try {
+        await instance.launch();
+        return instance;
+      } catch (error) {
+        const { output } = await instance.stop();
+        if (output) options.transcript.remark(`the program printed: ${output.slice(-500)}`);
+        throw error;
+      }
+    },
+    async close() {
+      for (const each of endpoints.values()) await each.close();
+    },
+  };
+}
+
+class RunningProgram implements Instance {
+  readonly needsLeaving = false;
+  readonly peek: Instance["peek"];
+  exit: Promise<Exit> | undefined;
+  private readonly workspace: Workspace;
+  private readonly steps: Steps;
+  private readonly prepared = new Map<string, ProgramLink>();
+  private readonly links = new Map<string, Link>();
+  private child: Child | undefined;
+  private ending: Promise<Epilogue> | undefined;
+
+  constructor(
+    private readonly program: Program,
+    private readonly options: StartOptions,
+  ) {
+    this.workspace = new Workspace(options.files, options.existing);
+    this.peek = program.spec.readback ? undefined : () => this.workspace.files(program.usesOut);
+    const { base } = program.surroundings;
+    this.steps = new Steps({ ...options, base, workspace: this.workspace, link: (name) => this.link(name) });
+  }
+
+  async launch(): Promise<void> {
+    const { spec, kinds, endpoints } = this.program;
+    for (const [name, kind] of kinds)
+      this.prepared.set(name, await programLink(spec, name, kind, this.workspace.root));
+    const values = Object.assign(
+      {},
+      this.workspace.placeholders,
+      // Relative, since careful receivers such as rx refuse to write to an absolute path.
+      { out: [OUT_NAME] },
+      ...[...this.prepared.values()].map((link) => link.placeholders),
+    );
+    const child = await Child.start({
+      argv: this.confined(fillWords(this.program.words, values)),
+      cwd: this.workspace.folder,
+      stdoutIsLink: kinds.get(MAIN_LINK) === "stdio",
+    });
+    this.child = child;
+    this.exit = child.exit;
+    child.watchLoad();
+    if (spec.stdin) child.stdin.write(fillText(spec.stdin, values));
+    const exited = new AbortController();
+    void child.exit.then(() => exited.abort());
+    const signal = timeLimit(LONGEST_LIFE_MS, exited.signal, this.options.signal);
+    await Promise.all(
+      [...this.prepared].map(async ([name, prepared]) => {
+        const link = await prepared.connect(child, signal);
+        this.links.set(name, link);
+        void child.exit.then((exit) => this.finishAfterLastBytes(link, prepared, exit));
+      }),
+    );
+    for (const [name, each] of endpoints) this.links.set(name, await each.open(this.options.signal, true));
+    await this.prepare();
+  }
+
+  link(name = MAIN_LINK): Link {
+    const link = this.links.get(name);
+    if (!link) throw new BenchError(`The target has no link named "${name}".`);
+    return link;
+  }
+
+  prepare(): Promise<void> {
+    return this.steps.run("prepare", this.program.spec.prepare);
+  }
+
+  async readBack() {
+    const { spec, usesOut } = this.program;
+    if (spec.readback) return this.steps.readBack(spec.readback, usesOut);
+    await this.end();
+    return this.workspace.files(usesOut);
+  }
+
+  async stop(): Promise<Epilogue> {
+    const epilogue = await this.end();
+    this.workspace.remove();
+    return epilogue;
+  }
+
+  private confined([program = "", ...words]: string[]): string[] {
+    const { spec, surroundings } = this.program;
+    const argv = [locateProgram(program), ...words];
+    if (!spec.sandbox && !spec["tty-as"]) return argv;
+    const links = [...this.prepared.values()];
+    const bridges = links.flatMap(({ bridge }) => bridge ?? []);
+    const relay = bridges.length > 0 ? relayWords(bridges) : [];
+    const own = [argv[0] ?? "", ...this.program.words.slice(1)];
+    const confinement = {
+      sandbox: Boolean(spec.sandbox),
+      ptys: Object.assign({}, ...links.map(({ alias }) => alias)),
+      readable: [
+        ...(surroundings.visible ?? []),
+        ...foldersNamedBy(own),
+        ...foldersNamedBy(relay.slice(0, 1)),
+      ],
+      writable: [this.workspace.root],
+    };
+    return [...bubblewrap(confinement), ...relay, ...argv];
+  }
+
+  /** A pty, or a pipe that a child of the program holds, stays open after the program has gone. */
+  private async finishAfterLastBytes(link: Link, prepared: ProgramLink, exit: Exit): Promise<void> {
+    for (let round = 0, before = -1; round < 40 && before !== link.bytesReceived && !link.end; round++) {
+      before = link.bytesReceived;
+      if (prepared.readRest) prepared.readRest();
+      else await sleep(realClock, 50);
+    }
+    link.finish(exit.description);
+  }
+
+  private end(): Promise<Epilogue> {
+    this.ending ??= (async () => {
+      this.child?.sampleLoad();
+      for (const link of this.links.values()) await link.close();
+      for (const prepared of this.prepared.values()) prepared.close();
+      await this.steps.stop();
+      return (await this.child?.stop()) ?? {};
+    })();
+    return this.ending;
+  }
+}

@@ -1,0 +1,109 @@
+import { spawnSync } from "node:child_process";
+import { existsSync, lstatSync, readlinkSync, realpathSync, statSync } from "node:fs";
+import { homedir, tmpdir } from "node:os";
+import { basename, dirname, isAbsolute, join, sep } from "node:path";
+import { BenchError } from "../core/verdict.ts";
+import { onPath } from "./command.ts";
+import { requireLinux } from "./libc.ts";
+
+export interface Confinement {
+  /** The whole sandbox; without it, only /dev is private. */
+  sandbox: boolean;
+  /** Our ptys, by the paths under which the program is to find them. */
+  ptys: Readonly<Record<string, string>>;
+  readable: readonly string[];
+  writable: readonly string[];
+}
+
+const SYSTEM_FOLDERS = [
+  "/usr",
+  "/bin",
+  "/sbin",
+  "/lib",
+  "/lib32",
+  "/lib64",
+  "/libx32",
+  "/etc",
+  "/opt",
+  "/nix",
+];
+const PASSED_VARIABLES = /^(PATH|LANG|LANGUAGE|LC_\w+|TZ|TERM|JAVA_HOME|PYENV_\w+)$/;
+
+const contains = (folder: string, path: string) => `${path}${sep}`.startsWith(join(folder, sep));
+
+function systemMounts(): string[] {
+  return SYSTEM_FOLDERS.filter((folder) => existsSync(folder)).flatMap((folder) =>
+    lstatSync(folder).isSymbolicLink()
+      ? ["--symlink", readlinkSync(folder), folder]
+      : ["--ro-bind", folder, folder],
+  );
+}
+
+/** The Bubblewrap words that go before a command. A private /dev hides every real serial port. */
+export function bubblewrap({ sandbox, ptys, readable, writable }: Confinement): string[] {
+  const devices = Object.entries(ptys).flatMap(([seenAs, path]) => ["--dev-bind", path, seenAs]);
+  if (!sandbox)
+    return ["bwrap", "--die-with-parent", "--dev-bind", "/", "/", "--dev", "/dev", ...devices, "--"];
+  const secrets = Object.keys(process.env).filter((name) => !PASSED_VARIABLES.test(name));
+  return [
+    ...["bwrap", "--die-with-parent", "--unshare-all", "--cap-drop", "ALL"],
+    ...secrets.flatMap((name) => ["--unsetenv", name]),
+    ...["--setenv", "HOME", "/tmp"],
+    ...systemMounts(),
+    ...[
+      "--proc",
+      "/proc",
+      "--dev",
+      "/dev",
+      ...devices,
+      "--size",
+      String(64 * 1024 * 1024),
+      "--tmpfs",
+      "/tmp",
+    ],
+    ...readable.flatMap((path) => ["--ro-bind", path, path]),
+    ...writable.flatMap((path) => ["--bind", path, path]),
+    ...["--remount-ro", "/", "--"],
+  ];
+}
+
+/** What a sandboxed command must be able to read: the folders of the files that its words name. */
+export function foldersNamedBy(argv: readonly string[]): string[] {
+  const [program = ""] = argv;
+  const installed = onPath(basename(program)) === program || program === process.execPath;
+  const named = argv.filter((word) => isAbsolute(word) && existsSync(word) && !word.startsWith("/dev/"));
+  const folders = named.flatMap((word) =>
+    [word, realpathSync(word)].map((path) => {
+      const own = statSync(path).isDirectory() ? path : dirname(path);
+      // An interpreter outside the system's folders keeps its libraries beside its bin folder.
+      const isPrefixed = word === program && installed && /^(bin|shims)$/.test(basename(own));
+      const folder = isPrefixed ? dirname(own) : own;
+      return [homedir(), tmpdir()].some((shared) => contains(folder, shared)) ? path : folder;
+    }),
+  );
+  const isHidden = (path: string) => [homedir(), tmpdir()].some((shared) => contains(path, shared));
+  const isSystem = (path: string) => SYSTEM_FOLDERS.some((folder) => contains(folder, path));
+  return [...new Set(folders)].filter((path) => !isSystem(path) && !isHidden(path)).sort();
+}
+
+const proven = new Set<boolean>();
+
+/** Throws unless Bubblewrap really works here, since what asks for it must never run without it. */
+export function requireBubblewrap(feature: string, sandbox: boolean): void {
+  if (proven.has(sandbox)) return;
+  requireLinux(feature);
+  if (!onPath("bwrap")) throw new BenchError(`${feature} needs Bubblewrap: install the bubblewrap package.`);
+  const [, ...words] = bubblewrap({ sandbox, ptys: {}, readable: [], writable: [] });
+  const trial = spawnSync("bwrap", [...words, "/bin/sh", "-c", ":"], {
+    cwd: "/",
+    encoding: "utf8",
+    timeout: 20_000,
+  });
+  if (trial.status !== 0) {
+    const why = trial.stderr?.trim() || trial.error?.message;
+    throw new BenchError(
+      `${feature} needs Bubblewrap, which cannot make its namespaces here (${why}). Allow unprivileged user namespaces; in Docker, that takes --security-opt seccomp=unconfined or --privileged.`,
+    );
+  }
+  proven.add(sandbox);
+}

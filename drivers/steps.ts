@@ -1,0 +1,166 @@
+import { fromHex, latin1 } from "../core/bytes.ts";
+import { realClock, sleep, within } from "../core/clock.ts";
+import type { Digest, StartOptions, Stored } from "../core/dut.ts";
+import type { Link } from "../core/link.ts";
+import { parseDuration, quoted, seconds } from "../core/text.ts";
+import { BenchError, Undecided } from "../core/verdict.ts";
+import { Child } from "./child.ts";
+import { anchorWords, fillText, fillWords, locateProgram, splitWords } from "./command.ts";
+import type { Step } from "./step-spec.ts";
+import type { DutSpec } from "./target.ts";
+import { timeLimit } from "./time-limit.ts";
+import type { Workspace } from "./workspace.ts";
+
+const DEFAULT_TIMEOUT_MS = 30_000;
+const DEFAULT_PULSE_MS = 100;
+const MOST_SEARCHED_BYTES = 1024 * 1024;
+
+export const textsOfSteps = ({ prepare = [], reset = [], readback = [] }: DutSpec): string[] =>
+  [...prepare, ...reset, ...readback].flatMap((step) => step.run ?? step.send ?? []);
+
+const durationOf = (value: string | number | undefined, otherwise: number) =>
+  parseDuration(String(value)) ?? otherwise;
+
+interface Context extends Pick<StartOptions, "transcript" | "signal"> {
+  base: string;
+  workspace: Workspace;
+  link(name?: string): Link;
+}
+
+/** Carries out the `prepare`, `reset` and `readback` steps of one start. */
+export class Steps {
+  private readonly children: Child[] = [];
+  private captured: Record<string, string | undefined> = {};
+
+  constructor(private readonly context: Context) {}
+
+  async run(list: string, steps: readonly Step[] = []): Promise<void> {
+    for (const [index, step] of steps.entries()) {
+      this.context.signal.throwIfAborted();
+      try {
+        await this.perform(step);
+      } catch (error) {
+        this.context.signal.throwIfAborted();
+        if (!(error instanceof BenchError)) throw error;
+        throw new BenchError(`Step ${index + 1} of ${list} failed: ${error.message}`);
+      }
+    }
+  }
+
+  /** What the steps' named groups say was stored, or else the files that they fetched. */
+  async readBack(steps: readonly Step[], usesOut: boolean): Promise<Stored> {
+    this.captured = {};
+    await this.run("readback", steps).catch((error: unknown) => {
+      const isLinkSound = !(this.context.link().end instanceof Error);
+      throw error instanceof BenchError && isLinkSound ? new Undecided(error.message) : error;
+    });
+    const { hex, size, crc32, md5, sha256 } = this.captured;
+    if (hex !== undefined) return [{ name: "readback", bytes: fromHex(hex) }];
+    const digest: Digest = {
+      size: size === undefined ? undefined : Number(size),
+      crc32: crc32 === undefined ? undefined : Number.parseInt(crc32, 16),
+      md5,
+      sha256,
+    };
+    return Object.values(digest).some((value) => value !== undefined)
+      ? digest
+      : this.context.workspace.files(usesOut);
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all(this.children.map((child) => child.stop()));
+  }
+
+  private async perform(step: Step): Promise<void> {
+    const timeoutMs = durationOf(step.timeout, DEFAULT_TIMEOUT_MS);
+    if (step.run !== undefined) return this.command(step.run, step, timeoutMs);
+    if (step.wait !== undefined) await this.wait(durationOf(step.wait, 0));
+    if (step.pulse) await this.pulse(step.pulse, step);
+    if (step.send !== undefined)
+      await this.send(Buffer.from(fillText(step.send, this.context.workspace.placeholders)), step, timeoutMs);
+    if (step["send-hex"] !== undefined) await this.send(fromHex(step["send-hex"]), step, timeoutMs);
+    if (step.expect !== undefined) await this.expect(step.expect, this.context.link(step.link), timeoutMs);
+  }
+
+  private wait(ms: number): Promise<unknown> {
+    const limit = timeLimit(ms, this.context.signal);
+    return within(realClock, ms, new Promise((resolve) => limit.addEventListener("abort", resolve)));
+  }
+
+  private async pulse(line: "dtr" | "rts", step: Step): Promise<void> {
+    const { transport } = this.context.link(step.link);
+    if (!transport.setModemLine) throw new BenchError(`this link has no ${line.toUpperCase()} line.`);
+    this.context.transcript.remark(`pulsed ${line.toUpperCase()}`);
+    await transport.setModemLine(line, true);
+    await sleep(realClock, durationOf(step.for, DEFAULT_PULSE_MS));
+    await transport.setModemLine(line, false);
+  }
+
+  private async send(bytes: Uint8Array, step: Step, timeoutMs: number): Promise<void> {
+    this.context.transcript.remark(`typed ${quoted(latin1(bytes))}`);
+    const written = Promise.resolve(this.context.link(step.link).transport.write(bytes)).then(() => true);
+    if (!(await within(realClock, timeoutMs, written)))
+      throw new BenchError("the DUT does not read its link.");
+  }
+
+  private async expect(pattern: string, link: Link, timeoutMs: number): Promise<void> {
+    const limit = timeLimit(timeoutMs, this.context.signal);
+    let heard = "";
+    let match: RegExpExecArray | null = null;
+    let stopListening = () => {};
+    await new Promise<void>((resolve) => {
+      limit.addEventListener("abort", () => resolve());
+      stopListening = link.listen({
+        data: (bytes) => {
+          heard = (heard + latin1(bytes)).slice(-MOST_SEARCHED_BYTES);
+          match ??= this.search(pattern, heard);
+          if (match) resolve();
+        },
+        ended: resolve,
+      });
+    });
+    stopListening();
+    if (link.end instanceof Error) throw link.end;
+    const found = this.search(pattern, heard);
+    if (!found) {
+      const got = heard ? `the last text was ${quoted(heard.slice(-80), 81)}` : "the DUT sent nothing";
+      throw new BenchError(
+        `no ${quoted(pattern)} ${link.end ? `before ${link.end}` : `within ${seconds(timeoutMs)}`}; ${got}.`,
+      );
+    }
+    this.context.transcript.remark(`saw ${quoted(found[0])}`);
+    link.unread(Buffer.from(heard.slice(found.index + found[0].length), "latin1"));
+  }
+
+  private search(pattern: string, text: string): RegExpExecArray | null {
+    const match = new RegExp(pattern).exec(text);
+    Object.assign(this.captured, match?.groups);
+    return match;
+  }
+
+  private async command(command: string, step: Step, timeoutMs: number): Promise<void> {
+    const { base, workspace, transcript, signal } = this.context;
+    const [program = "", ...words] = fillWords(
+      anchorWords(splitWords(command), base),
+      workspace.placeholders,
+    );
+    transcript.remark(`ran ${quoted(command)}`);
+    const child = await Child.start({ argv: [locateProgram(program), ...words], cwd: base });
+    this.children.push(child);
+    if (step.background) return;
+    const limit = timeLimit(timeoutMs, signal);
+    const exit = await Promise.race([
+      child.exit,
+      new Promise<void>((late) => limit.addEventListener("abort", () => late())),
+    ]);
+    const { output = "" } = await child.stop();
+    const printed = output ? ` It printed ${quoted(output.trim().slice(-200), 201)}.` : "";
+    if (exit?.code !== 0)
+      throw new BenchError(
+        `${exit?.description ?? `the program still ran after ${seconds(timeoutMs)}`}.${printed}`,
+      );
+    if (step.expect !== undefined && !this.search(step.expect, output)) {
+      throw new BenchError(`the program's output has no ${quoted(step.expect)}.${printed}`);
+    }
+  }
+}
