@@ -1,0 +1,161 @@
+import { setMaxListeners } from "node:events";
+import type { Bench, SessionFiles } from "../core/bench.ts";
+import type { Clock } from "../core/clock.ts";
+import { diagnose } from "../core/diagnosis.ts";
+import type { Dut, Epilogue } from "../core/dut.ts";
+import type { Codec, Frame } from "../core/frame.ts";
+import { Random } from "../core/random.ts";
+import { INTERRUPTED, type Outcome, type TranscriptEvent } from "../core/record.ts";
+import type { Rule } from "../core/suite.ts";
+import { messageOf, seconds } from "../core/text.ts";
+import { Transcript } from "../core/transcript.ts";
+import { BenchError, NotApplicable, NotReady, Undecided, Violation } from "../core/verdict.ts";
+import { watchForStalls } from "./host.ts";
+import { LiveSession, type SessionContext } from "./session.ts";
+
+/** No rule waits this long; it bounds one that a DUT could keep going for ever. */
+const LONGEST_ATTEMPT_MS = 30 * 60_000;
+/** A delay of this much, as the DUT feels it, can change what it does. */
+const STALL_MS = 350;
+
+export interface AttemptPlan extends Pick<SessionContext, "storage" | "guardFor"> {
+  rule: Rule;
+  dut: Dut;
+  profile: string;
+  settings: object;
+  dialect: object;
+  seed: number;
+  allowWrites: boolean;
+  clock: Clock;
+  signal: AbortSignal;
+  afterTrouble: boolean;
+}
+
+export interface Attempt {
+  outcome: Outcome;
+  /** Another attempt might end otherwise. */
+  doubtful: boolean;
+  /** The DUT never got as far as the rule's subject. */
+  notReady: boolean;
+  /** The exchange worked in `dialect`. */
+  established: boolean;
+  dialect: object;
+  durationMs: number;
+  stalledMs?: number;
+  cpuDemand: number;
+  events: TranscriptEvent[];
+  output?: string;
+}
+
+function outcomeOf(error: unknown, rule: Rule): Outcome {
+  if (error instanceof Violation) {
+    const { expected, observed, cause } = error.finding;
+    return {
+      verdict: rule.level === "must" ? "fail" : "warn",
+      message: error.message,
+      expected,
+      observed,
+      cause,
+    };
+  }
+  if (error instanceof NotApplicable) return { verdict: "skip", message: error.message };
+  if (error instanceof Undecided) return { verdict: "inconclusive", message: error.message };
+  const blame = error instanceof BenchError ? "" : "The rule or linkproof itself broke: ";
+  return { verdict: "error", message: blame + messageOf(error) };
+}
+
+/** Runs a rule once, on a DUT of its own, and leaves nothing running. */
+export async function attempt(plan: AttemptPlan): Promise<Attempt> {
+  const { rule, dut, clock } = plan;
+  const began = clock.now();
+  const transcript = new Transcript(clock);
+  const dialect = structuredClone(plan.dialect);
+  const notes = new Set<string>();
+  const note = (text: string) => void notes.add(text);
+  const limit = new AbortController();
+  const { signal } = limit;
+  setMaxListeners(0, signal);
+  const interrupt = () => limit.abort(new Undecided(INTERRUPTED.message));
+  plan.signal.addEventListener("abort", interrupt);
+  if (plan.signal.aborted) interrupt();
+  const cancelLimit = clock.after(LONGEST_ATTEMPT_MS * clock.speed, () =>
+    limit.abort(new Undecided(`The rule was still running after ${seconds(LONGEST_ATTEMPT_MS)}.`)),
+  );
+  const stalls = watchForStalls(clock);
+  let established = false;
+  let epilogue: Epilogue = {};
+  let session: { end(): Promise<Epilogue> } | undefined;
+  const endSession = async () => {
+    const ending = session;
+    session = undefined;
+    epilogue = (await ending?.end()) ?? epilogue;
+  };
+
+  const bench: Bench = {
+    settings: plan.settings,
+    dialect,
+    profile: plan.profile,
+    random: new Random(plan.seed, rule.id),
+    clock,
+    dut: dut.traits,
+    allowWrites: plan.allowWrites,
+    note,
+    identify: (key, value) => void Object.assign(dut.record.details, { [key]: value }),
+    establish() {
+      established = true;
+    },
+    async start<F extends Frame>(codec: Codec<F>, { files = [], existing = [] }: SessionFiles = {}) {
+      await endSession();
+      signal.throwIfAborted();
+      const instance = await dut.start({
+        files,
+        existing,
+        clock,
+        transcript,
+        signal,
+        afterTrouble: plan.afterTrouble,
+      });
+      const started = new LiveSession(instance, codec, { ...plan, transcript, signal, note });
+      session = started;
+      return started;
+    },
+  };
+
+  let thrown: unknown;
+  let outcome: Outcome = { verdict: "pass", message: rule.says };
+  const record = (error: unknown) => {
+    thrown = signal.aborted ? signal.reason : error;
+    outcome = outcomeOf(thrown, rule);
+  };
+  await Promise.resolve()
+    .then(() => rule.run(bench))
+    .catch(record);
+  const worstDelay = stalls();
+  await endSession().catch(record);
+  cancelLimit();
+  plan.signal.removeEventListener("abort", interrupt);
+  limit.abort();
+
+  const violation = [thrown, thrown instanceof NotReady && thrown.cause].find(
+    (error) => error instanceof Violation,
+  );
+  if (violation?.finding.frame) transcript.blame(violation.finding.frame);
+  const events = transcript.events();
+  if (violation) outcome.cause ??= violation.finding.cause ?? diagnose(events, dut.record.link);
+  for (const remark of epilogue.notes ?? []) note(remark);
+  const stalledMs = Math.round(Math.max(worstDelay, epilogue.starvedMs ?? 0) * clock.speed);
+  const wasSilent = violation !== undefined && !events.some(({ from }) => from === "dut");
+  return {
+    outcome: { ...outcome, notes: notes.size > 0 ? [...notes] : undefined },
+    doubtful:
+      thrown instanceof NotReady || thrown instanceof BenchError || Boolean(violation?.finding.doubtful),
+    notReady: thrown instanceof NotReady || thrown instanceof BenchError || (wasSilent && !dut.traits.fresh),
+    established: established || outcome.verdict === "pass",
+    dialect,
+    durationMs: Math.round((clock.now() - began) / clock.speed),
+    stalledMs: stalledMs >= STALL_MS ? stalledMs : undefined,
+    cpuDemand: epilogue.cpuDemand ?? 0,
+    events,
+    output: epilogue.output,
+  };
+}

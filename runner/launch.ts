@@ -1,0 +1,79 @@
+import { dirname } from "node:path";
+import { fileURLToPath } from "node:url";
+import { createVitest, type Reporter } from "vitest/node";
+import type { Result } from "../core/record.ts";
+import { BenchError } from "../core/verdict.ts";
+import type { Target } from "../drivers/target.ts";
+import { temporaryFolder } from "../drivers/workspace.ts";
+
+export interface Job {
+  target: Target;
+  /** The report's folder. */
+  out: string;
+  command?: string[];
+}
+
+declare module "vitest" {
+  interface ProvidedContext {
+    linkproof: Job;
+  }
+}
+
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+/** Has vitest run a job's rules in a process of its own, which leaves the record in the job's folder. */
+export async function launch(job: Job, onResult: (result: Result) => void): Promise<void> {
+  const problems: string[] = [];
+  const reporter: Reporter = {
+    onTestCaseResult(testCase) {
+      const result = testCase.meta().linkproof;
+      if (result) onResult(result);
+      else if (!interrupted) problems.push(...(testCase.result().errors ?? []).map(({ message }) => message));
+    },
+    onTestRunEnd(modules, errors) {
+      problems.push(
+        ...[...modules.flatMap((module) => module.errors()), ...errors].map(({ message }) => message),
+      );
+    },
+  };
+  const cache = temporaryFolder();
+  const before = SIGNALS.map((signal) => process.listeners(signal));
+  const vitest = await createVitest(
+    "test",
+    {
+      config: false,
+      root: dirname(fileURLToPath(import.meta.url)),
+      include: ["worker.js"],
+      exclude: [],
+      watch: false,
+      cache: false,
+      pool: "forks",
+      maxConcurrency: 10_000,
+      disableConsoleIntercept: true,
+      experimental: { viteModuleRunner: false, nodeLoader: false },
+      execArgv: ["--max-semi-space-size=4"],
+      reporters: [reporter],
+      provide: { linkproof: job },
+    },
+    { cacheDir: cache.path, logLevel: "silent", envDir: false },
+  );
+  let interrupted = false;
+  const interrupt = () => {
+    if (!interrupted) void vitest.cancelCurrentRun("keyboard-input");
+    interrupted = true;
+  };
+  for (const [index, signal] of SIGNALS.entries()) {
+    // vitest would exit at once, before the programs are ended and the results written.
+    for (const listener of process.listeners(signal))
+      if (!before[index]?.includes(listener)) process.off(signal, listener);
+    process.on(signal, interrupt);
+  }
+  try {
+    await vitest.start();
+  } finally {
+    await vitest.close();
+    for (const signal of SIGNALS) process.off(signal, interrupt);
+    cache.remove();
+  }
+  if (problems.length > 0) throw new BenchError(`linkproof itself broke: ${problems[0]}`);
+}
