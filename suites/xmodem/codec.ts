@@ -1,0 +1,195 @@
+import { concat, equal, hexByte, latin1, showBytes } from "../../core/bytes.ts";
+import { crc16, sum8 } from "../../core/crc.ts";
+import { type Codec, type Frame, junk } from "../../core/frame.ts";
+
+export const SOH = 0x01;
+export const STX = 0x02;
+export const ETX = 0x03;
+export const SUB = 0x1a;
+export const LONG_SIZE = 1024;
+const HEAD_LENGTH = 3;
+
+const CONTROL_BYTES = { EOT: 0x04, ACK: 0x06, NAK: 0x15, ETB: 0x17, CAN: 0x18, C: 0x43, G: 0x47 };
+
+export type ControlName = keyof typeof CONTROL_BYTES;
+/** What a receiver opens with. */
+export type Request = "C" | "NAK" | "G";
+
+export interface Control extends Frame {
+  readonly kind: ControlName;
+}
+
+export function control(kind: ControlName, times = 1): Control {
+  const label = times > 1 ? `${kind} ×${times}` : kind;
+  return { kind, label, bytes: new Uint8Array(times).fill(CONTROL_BYTES[kind]) };
+}
+
+export const ACK = control("ACK");
+export const NAK = control("NAK");
+export const CAN = control("CAN");
+export const EOT = control("EOT");
+export const ETB = control("ETB");
+
+export const is =
+  (...kinds: (ControlName | "block")[]) =>
+  (frame: Frame): boolean =>
+    kinds.some((kind) => kind === frame.kind);
+
+export interface Check {
+  readonly name: string;
+  readonly length: number;
+  of(data: Uint8Array): Uint8Array;
+}
+
+const highFirst = (value: number) => Uint8Array.of(value >> 8, value);
+
+export const CHECKS = {
+  crc: { name: "CRC", length: 2, of: (data) => highFirst(crc16(data)) },
+  checksum: { name: "checksum", length: 1, of: (data) => Uint8Array.of(sum8(data)) },
+  "crc-swapped": { name: "CRC, low byte first", length: 2, of: (data) => highFirst(crc16(data)).reverse() },
+} satisfies Record<string, Check>;
+
+export type CheckName = keyof typeof CHECKS;
+
+export const checkAskedBy = (request: string): CheckName => (request === "NAK" ? "checksum" : "crc");
+
+export interface Block extends Frame {
+  readonly kind: "block";
+  readonly header: number;
+  readonly number: number;
+  readonly complement: number;
+  readonly data: Uint8Array;
+  /** The check that its last bytes were read as. */
+  readonly check: Check;
+  readonly checkHolds: boolean;
+}
+
+export const isBlock = <F extends Frame>(frame: F): frame is F & Block => frame.kind === "block";
+
+export const complementHolds = ({ number, complement }: Pick<Block, "number" | "complement">): boolean =>
+  number + complement === 0xff;
+
+/** Reads all of `bytes` as one block. */
+export function readBlock(bytes: Uint8Array, check: Check): Block {
+  const [header = 0, number = 0, complement = 0] = bytes;
+  const data = bytes.subarray(HEAD_LENGTH, -check.length);
+  const found = bytes.subarray(-check.length);
+  const right = check.of(data);
+  const checkHolds = equal(found, right);
+  const problem = !checkHolds
+    ? `its ${check.name} should be ${showBytes(right)}`
+    : complementHolds({ number, complement })
+      ? undefined
+      : `its complement should be ${hexByte(0xff - number)}`;
+  const fields = { number, size: data.length, [check.name]: showBytes(found) };
+  return {
+    kind: "block",
+    label: `block ${number}`,
+    bytes,
+    fields,
+    problem,
+    header,
+    number,
+    complement,
+    data,
+    check,
+    checkHolds,
+  };
+}
+
+/** `number` may run past 255; on the wire it wraps. */
+export function encodeBlock(header: number, number: number, data: Uint8Array, check: Check): Block {
+  const bytes = concat([header, number, ~number], data, check.of(data));
+  const fields = {
+    number: number & 0xff,
+    size: data.length,
+    [check.name]: showBytes(bytes.subarray(-check.length)),
+  };
+  const wrapped = { number: number & 0xff, complement: ~number & 0xff };
+  return {
+    kind: "block",
+    label: `block ${number}`,
+    bytes,
+    fields,
+    header,
+    ...wrapped,
+    data,
+    check,
+    checkHolds: true,
+  };
+}
+
+function controlAt(bytes: Uint8Array, kinds: readonly ControlName[]): Control | undefined {
+  const kind = kinds.find((candidate) => CONTROL_BYTES[candidate] === bytes[0]);
+  return kind && { kind, label: kind, bytes: bytes.subarray(0, 1) };
+}
+
+const LONGEST_JUNK = 256;
+
+/** How far junk runs before a byte that `opens` a frame. */
+function junkLength(bytes: Uint8Array, opens: (byte: number) => boolean): number {
+  const stretch = bytes.subarray(0, LONGEST_JUNK);
+  const next = stretch.findIndex(opens);
+  return next < 0 ? stretch.length : next;
+}
+
+export interface BlockFormat {
+  /** The data size that each first byte announces. */
+  sizes: ReadonlyMap<number, number>;
+  /** The checks that a block may have, likeliest first. */
+  checks: readonly Check[];
+}
+
+function scanBlock(bytes: Uint8Array, size: number, checks: readonly Check[], ended: boolean) {
+  let damaged: Block | undefined;
+  for (const check of checks) {
+    const length = HEAD_LENGTH + size + check.length;
+    if (bytes.length < length && !ended) return undefined;
+    if (bytes.length < length) continue;
+    const block = readBlock(bytes.subarray(0, length), check);
+    if (block.checkHolds) return block;
+    if (!damaged || length > damaged.bytes.length) damaged = block;
+  }
+  if (damaged) return damaged;
+  // A sender that does not fill its last block still ends it with a check.
+  const short = checks
+    .map((check) => readBlock(bytes, check))
+    .find(({ checkHolds, data }) => checkHolds && data.length > 0);
+  return short ?? junk(bytes, "a block that stops short");
+}
+
+const SENDER_CONTROLS = ["EOT", "CAN", "ETB"] as const;
+const CHARACTER_TIMEOUT_MS = 1000;
+
+/** Decodes what a sender sends. */
+export function blockCodec({ sizes, checks }: BlockFormat): Codec<Block | Control> {
+  const opens = (byte: number) =>
+    sizes.has(byte) || SENDER_CONTROLS.some((kind) => CONTROL_BYTES[kind] === byte);
+  return {
+    idleMs: CHARACTER_TIMEOUT_MS,
+    scan(bytes, ended) {
+      const size = sizes.get(bytes[0] ?? -1);
+      if (size !== undefined) return scanBlock(bytes, size, checks, ended);
+      return controlAt(bytes, SENDER_CONTROLS) ?? junk(bytes.subarray(0, junkLength(bytes, opens)));
+    },
+  };
+}
+
+const REPLIES = ["ACK", "NAK", "CAN"] as const;
+const isReply = (byte: number) => REPLIES.some((kind) => CONTROL_BYTES[kind] === byte);
+
+/** Decodes what a receiver sends. A C or G inside other text, as in a banner's "CRC mode", is no request. */
+export const replyCodec: Codec<Control> = {
+  idleMs: 30,
+  scan(bytes, ended) {
+    const reply = controlAt(bytes, REPLIES);
+    if (reply) return reply;
+    const length = junkLength(bytes, isReply);
+    if (length === bytes.length && length < LONGEST_JUNK && !ended) return undefined;
+    const text = latin1(bytes.subarray(0, length));
+    if (/^[CG][CG\s\0]*$/.test(text)) return controlAt(bytes, ["C", "G"]);
+    let end = length;
+    while (end > 1 && length < LONGEST_JUNK && "CG".includes(text.charAt(end - 1))) end--;
+    return junk(bytes.subarray(0, end));
+  },
+};

@@ -1,0 +1,237 @@
+import { concat, view } from "../../../core/bytes.ts";
+import { cut, faulty, garbage, insert, repeated } from "../../../core/faults.ts";
+import { junk } from "../../../core/frame.ts";
+import { seconds } from "../../../core/text.ts";
+import { BOUNDED, check, fail, setUp, skip, succeeds } from "../../../core/verdict.ts";
+import { is } from "../codec.ts";
+import { isHarmless, plainBlock, plainBlocks } from "../payload.ts";
+import { begin } from "../sending.ts";
+import type { XmodemRule } from "../settings.ts";
+import { addendum, christensen } from "../sources.ts";
+
+// Faults go into block 3 where they can: to a receiver out of step, the numbers 1, 2 and 4 are SOH, STX and EOT.
+export const errorRules: XmodemRule[] = [
+  {
+    id: "xmodem.receiver.bad-check",
+    level: "must",
+    says: "A block with a damaged data or check byte is refused, the first block too, and its resend is taken.",
+    source: christensen("4B"),
+    async run(bench) {
+      const sender = await begin(bench, { blocks: 3 });
+      await sender.expectRefusal(sender.damaged(1));
+      await sender.deliverUpTo(1);
+      await sender.expectRefusal(sender.damaged(2, -1, 0));
+      await sender.deliverUpTo(2);
+      await sender.expectRefusal(sender.damaged(3, -2, -1));
+      await sender.finish();
+    },
+  },
+  {
+    id: "xmodem.receiver.nak-byte",
+    level: "must",
+    says: "Once a block has been acknowledged, a refusal is NAK, not C.",
+    source: addendum("10C"),
+    needs: ["bad-check"],
+    async run(bench) {
+      const sender = await begin(bench, { blocks: 3, delivered: 2 });
+      const refusal = await setUp(() => sender.expectRefusal(sender.damaged(3)));
+      const cause = "The DUT repeats its opening request as a refusal; a correct sender ignores that by now.";
+      check(refusal.kind === "NAK", { expected: "NAK", observed: refusal.label, frame: refusal, cause });
+    },
+  },
+  {
+    id: "xmodem.receiver.bad-complement",
+    level: "must",
+    says: "A block whose number and complement disagree is refused, and its resend is taken.",
+    source: christensen("3"),
+    async run(bench) {
+      const sender = await begin(bench, { blocks: 3, delivered: 2 });
+      await sender.expectRefusal(sender.damaged(3, 2, 3));
+      await sender.finish();
+    },
+  },
+  {
+    id: "xmodem.receiver.duplicate",
+    level: "must",
+    says: "A repeat of the last block is acknowledged and stored once.",
+    source: christensen("4B"),
+    async run(bench) {
+      const { duplicateMayGetNak, replyTimeout } = bench.settings;
+      const sender = await begin(bench, { blocks: 3, delivered: 2 });
+      const expected = `${duplicateMayGetNak ? "ACK or NAK" : "ACK"} for the repeat of block 2`;
+      await sender.send(repeated(sender.block(2)));
+      const answer = await sender.wire.expect(expected, replyTimeout, is("ACK", "NAK", "C", "CAN"));
+      const isLegal = answer.kind === "ACK" || (duplicateMayGetNak && answer.kind !== "CAN");
+      check(isLegal, { expected, observed: answer.label, frame: answer });
+      await sender.finish();
+    },
+  },
+  {
+    id: "xmodem.receiver.out-of-sequence",
+    level: "must",
+    says: "A block that skips a number is neither acknowledged nor stored.",
+    source: christensen("4B"),
+    async run(bench) {
+      const sender = await begin(bench, { blocks: 3, delivered: 1 });
+      const stray = plainBlock(bench.random, bench.settings.blockSize);
+      await sender.send(faulty(sender.encode(3, stray), "block 2 skipped"));
+      const answer = await sender.answer();
+      check(answer?.kind !== "ACK", {
+        expected: "no ACK for block 3 after block 1",
+        observed: "ACK",
+        frame: answer,
+      });
+
+      if (answer?.kind !== "CAN" && (await succeeds(sender.deliverUpTo(3)))) return sender.finish();
+      const files = await sender.session.storedFiles();
+      const isStored = files?.some(({ bytes }) => view(bytes).includes(view(stray)));
+      check(!isStored, { expected: "block 3 not to be stored", observed: "its data in the file" });
+    },
+  },
+  {
+    id: "xmodem.receiver.out-of-sequence-cancel",
+    level: "must",
+    says: "A block that skips a number ends the transfer with CAN.",
+    source: christensen("4B"),
+    needs: ["out-of-sequence"],
+    async run(bench) {
+      const { outOfSequenceCans, replyTimeout } = bench.settings;
+      const sender = await begin(bench, { blocks: 3, delivered: 1 });
+      await sender.send(faulty(sender.block(3), "block 2 skipped"));
+      const expected = `${outOfSequenceCans > 1 ? `${outOfSequenceCans} CANs` : "CAN"} for block 3 after block 1`;
+      for (let seen = 0; seen < outOfSequenceCans; seen++) {
+        const answer = await sender.answer();
+        if (!answer && sender.wire.lostLastBytes)
+          return bench.note("The DUT stopped, and the pty lost its last bytes.");
+        if (!answer)
+          fail({
+            expected,
+            observed: sender.wire.absence(replyTimeout, seen ? "one CAN" : "silence"),
+            doubtful: true,
+          });
+        check(answer.kind === "CAN", { expected, observed: answer.label, frame: answer });
+      }
+    },
+  },
+  {
+    id: "xmodem.receiver.truncated",
+    level: "must",
+    says: "A block that stops short, as after an overrun, is refused, and its resend is taken.",
+    source: christensen("4B"),
+    async run(bench) {
+      const sender = await begin(bench, { blocks: 3, delivered: 2 });
+      await sender.expectRefusal(cut(sender.block(3), bench.settings.blockSize / 2));
+      await sender.finish();
+    },
+  },
+  {
+    id: "xmodem.receiver.extra-byte",
+    level: "must",
+    says: "A block with a byte inserted is refused, and its resend is taken.",
+    source: christensen("4B"),
+    needs: ["bad-check"],
+    async run(bench) {
+      const { random, settings } = bench;
+      const sender = await begin(bench, { blocks: 3, delivered: 2 });
+      const longer = random.until(
+        () => insert(sender.block(3), random.integer(3, settings.blockSize), random.pick(random.plain(1))),
+        ({ bytes }) => !sender.isValid(bytes.subarray(0, -1)),
+      );
+      await sender.expectRefusal(longer);
+      await sender.finish();
+    },
+  },
+  {
+    id: "xmodem.receiver.line-error",
+    level: "must",
+    says: "A block with a framing error in it is refused, and its resend is taken.",
+    source: christensen("6"),
+    async run(bench) {
+      const { random, settings } = bench;
+      const withZero = concat(random.plain(5), [0], random.plain(settings.blockSize - 6));
+      const sender = await begin(bench, {
+        blocks: [...plainBlocks(random, 2, settings.blockSize), withZero],
+      });
+      if (!sender.wire.link.transport.lineError) skip("This link cannot make a framing error.");
+      await setUp(() => sender.deliverUpTo(2));
+      await sender.wire.sendWithLineError(sender.block(3), 3 + 5);
+      await sender.checkRefusal(
+        faulty(sender.block(3), "a framing error"),
+        await sender.answer(2 * settings.idleTimeout),
+      );
+      await sender.finish();
+    },
+  },
+  {
+    id: "xmodem.receiver.garbage",
+    level: "must",
+    says: "Junk before a block is skipped or refused, and the file is finished.",
+    source: christensen("4B"),
+    async run(bench) {
+      const sender = await begin(bench, { blocks: 3, delivered: 2 });
+      await sender.send(garbage(bench.random, 5, isHarmless));
+      // A receiver that refuses the junk does so once the line is quiet; one that skips it says nothing.
+      await sender.wire.poll(1500, is("NAK", "C"));
+      await sender.wire.pause(200);
+      await sender.finish();
+    },
+  },
+  {
+    id: "xmodem.receiver.purge",
+    level: "must",
+    says: "A NAK is sent only once the line is quiet.",
+    source: christensen("4B"),
+    needs: ["bad-check"],
+    async run(bench) {
+      const sender = await begin(bench, { blocks: 3, delivered: 2 });
+      await sender.send(sender.damaged(3));
+      const noise = faulty(junk(bench.random.plain(25)), "noise that goes on, a byte every 20 ms");
+      const longestGap = await sender.wire.sendInPieces(noise, 1, 20);
+      const early = sender.wire.drain().find(is("NAK", "C"));
+      check(!early, {
+        expected: "no refusal while bytes still arrive",
+        observed: `${early?.label} during the noise (its longest gap was ${seconds(longestGap)})`,
+        frame: early,
+        doubtful: longestGap > 80,
+      });
+    },
+  },
+  {
+    id: "xmodem.receiver.retries",
+    level: "must",
+    says: "Nine bad copies of one block are survived, and nine more of a later one.",
+    source: christensen("4A"),
+    slow: true,
+    needs: ["bad-check"],
+    async run(bench) {
+      const sender = await begin(bench, { blocks: 5, delivered: 2 });
+      for (const number of [3, 5]) {
+        await sender.deliverUpTo(number - 1);
+        for (let copy = 1; copy <= 9; copy++) await sender.expectRefusal(sender.damaged(number));
+      }
+      await sender.finish();
+    },
+  },
+  {
+    id: "xmodem.receiver.give-up",
+    level: "should",
+    says: "The receiver stops after a bounded number of errors.",
+    source: christensen("4A"),
+    slow: true,
+    needs: ["bad-check"],
+    async run(bench) {
+      const sender = await begin(bench, { blocks: 3, delivered: 2 });
+      const first = await setUp(() => sender.expectRefusal(sender.damaged(3)));
+      for (let copies = 2; copies <= BOUNDED + 1; copies++) {
+        await sender.wire.send(sender.damaged(3));
+        // Any other answer, or none, means that it has cancelled, gone, or started over.
+        if ((await sender.answer())?.kind !== first.kind)
+          return bench.note(`It stopped at bad copy ${copies}.`);
+      }
+      fail({
+        expected: `the DUT to stop within ${BOUNDED} bad copies`,
+        observed: `${first.label} for each of them`,
+      });
+    },
+  },
+];

@@ -1,0 +1,140 @@
+import { chunks, concat } from "../../core/bytes.ts";
+import type { Frame } from "../../core/frame.ts";
+import { fail } from "../../core/verdict.ts";
+import type { Received, Wire } from "../../core/wire.ts";
+import {
+  type Block,
+  CHECKS,
+  type Check,
+  type Control,
+  checkAskedBy,
+  control,
+  EOT,
+  ETB,
+  encodeBlock,
+  is,
+  SOH,
+  SUB,
+} from "./codec.ts";
+import type { Settings } from "./settings.ts";
+
+const PATIENCE_MS = 60_000;
+
+export const isRequest = is("C", "NAK", "G");
+
+/** `file` filled up to a whole number of blocks. */
+export const padded = (file: Uint8Array, size: number): Uint8Array =>
+  concat(file, new Uint8Array((size - (file.length % size)) % size).fill(SUB));
+
+/** The reference sender. */
+export class Sender {
+  check: Check = CHECKS.crc;
+  streams = false;
+  protected resends = 10;
+  protected answerMs = PATIENCE_MS;
+  protected hasHadAck = false;
+  private cans = 0;
+
+  constructor(
+    readonly wire: Wire<Control>,
+    readonly settings: Settings,
+  ) {}
+
+  async transfer(file: Uint8Array, progress?: (bytes: number) => void): Promise<void> {
+    await this.awaitRequest();
+    const size = this.settings.blockSize;
+    for (const [index, data] of this.split(file).entries()) {
+      await this.deliver(this.encode(index + 1, data));
+      progress?.(Math.min(file.length, (index + 1) * size));
+    }
+    await this.end();
+  }
+
+  /** Waits to be asked. Of requests that have queued up, the last says what the receiver wants now. */
+  async awaitRequest(ms = PATIENCE_MS): Promise<Received<Control>> {
+    const first = await this.wire.expect(
+      `${this.settings.mayOpenWith.join(" or ")} to open the transfer`,
+      ms,
+      isRequest,
+    );
+    const request = this.wire.drain().findLast(isRequest) ?? first;
+    this.obey(request);
+    return request;
+  }
+
+  encode(number: number, data: Uint8Array): Block {
+    const header = data.length > this.settings.blockSize ? this.settings.longHeader : SOH;
+    return encodeBlock(header, number, data, this.check);
+  }
+
+  /** Sends a frame; what came before it is no answer to it. */
+  async send(frame: Frame): Promise<void> {
+    const cancel = this.wire.drain().find((stale) => this.isCancel(stale));
+    if (cancel) fail({ expected: "the transfer to go on", observed: "CAN", frame: cancel });
+    await this.wire.send(frame);
+  }
+
+  /** Sends a frame until it is acknowledged. */
+  async deliver(frame: Frame): Promise<void> {
+    if (this.streams && frame.kind === "block") return this.send(frame);
+    const expected = `ACK for ${frame.label}`;
+    for (let sent = 1; ; sent++) {
+      await this.send(frame);
+      const answer = await this.outcome();
+      if (answer && this.isAck(answer)) break;
+      if (answer?.kind === "CAN") fail({ expected, observed: "CAN", frame: answer });
+      if (!answer && !this.resendsOnSilence(sent)) {
+        fail({ expected, observed: this.wire.absence(this.answerMs), doubtful: true });
+      }
+      if (answer && sent > this.resends) {
+        await this.giveUp();
+        fail({ expected, observed: `${answer.label} for each of ${sent} copies`, frame: answer });
+      }
+    }
+    this.hasHadAck = true;
+  }
+
+  /** The next ACK, refusal or cancellation. */
+  answer(ms = this.answerMs): Promise<Received<Control> | undefined> {
+    return this.wire.next(ms, (frame) => this.isCancel(frame) || this.isAck(frame) || this.isRefusal(frame));
+  }
+
+  async end(): Promise<void> {
+    await this.deliver(EOT);
+    if (this.settings.endsWithEtb) await this.deliver(ETB);
+  }
+
+  protected split(file: Uint8Array): Uint8Array[] {
+    return chunks(padded(file, this.settings.blockSize), this.settings.blockSize);
+  }
+
+  protected obey(request: Frame): void {
+    this.check = CHECKS[checkAskedBy(request.kind)];
+    this.streams = request.kind === "G";
+  }
+
+  protected outcome(): Promise<Received<Control> | undefined> {
+    return this.answer();
+  }
+
+  protected isAck(frame: Frame): boolean {
+    return frame.kind === "ACK";
+  }
+
+  protected isRefusal(frame: Frame): boolean {
+    return frame.kind === "NAK" || (frame.kind === "C" && !this.hasHadAck);
+  }
+
+  protected isCancel(frame: Frame): boolean {
+    this.cans = frame.kind === "CAN" ? this.cans + 1 : 0;
+    return this.cans >= this.settings.cancelRun;
+  }
+
+  protected resendsOnSilence(_sent: number): boolean {
+    return false;
+  }
+
+  protected giveUp(): Promise<void> {
+    return this.wire.send(control("CAN", this.settings.cancelRun));
+  }
+}

@@ -1,0 +1,205 @@
+// How the rules play the sender, against a DUT that receives.
+import type { Bench, Session } from "../../core/bench.ts";
+import { concat, equal } from "../../core/bytes.ts";
+import { corrupt } from "../../core/faults.ts";
+import type { Frame } from "../../core/frame.ts";
+import type { Random } from "../../core/random.ts";
+import { check, fail, RESENDS, setUp, succeeds } from "../../core/verdict.ts";
+import type { Received, Wire } from "../../core/wire.ts";
+import { type Block, CHECKS, type Control, control, EOT, is, readBlock, replyCodec, SUB } from "./codec.ts";
+import { isHarmless, plainBlocks, requireRoom } from "./payload.ts";
+import { isRequest, Sender } from "./sender.ts";
+import type { Dialect, Settings } from "./settings.ts";
+
+export type XmodemBench = Bench<Settings, Dialect>;
+
+/** How long a second answer may trail the first, as from a receiver that refuses junk and then takes the block. */
+const SETTLE_MS = 150;
+const CANS_TO_LEAVE = 8;
+
+/** Cancels whatever transfer a DUT that stays up may be in. */
+export async function cancelAndWait(wire: Wire<Frame>): Promise<void> {
+  await wire.untilQuiet(1200, 3000);
+  await wire.send(control("CAN", CANS_TO_LEAVE));
+  await wire.untilQuiet(1200, 5000);
+}
+
+/** The longest that a receiver may keep a sender waiting for its first request. */
+export const openingMs = ({ nakPeriod, crcPeriod, replyTimeout }: Settings): number =>
+  2 * Math.max(nakPeriod, crcPeriod, replyTimeout);
+
+/** The reference sender, forgiving whatever a rule is not about. */
+export class TolerantSender extends Sender {
+  readonly random: Random;
+  protected override resends = RESENDS;
+  /** How many of `pieces` the DUT has acknowledged. */
+  private delivered = 0;
+  private isOver = false;
+
+  constructor(
+    protected readonly bench: XmodemBench,
+    readonly session: Session<Control>,
+    /** The data of each block. */
+    readonly pieces: readonly Uint8Array[],
+  ) {
+    super(session.wire, bench.settings);
+    this.random = bench.random;
+    this.answerMs = bench.settings.replyTimeout;
+    session.onLeave(async (wire) => (this.isOver ? undefined : cancelAndWait(wire)));
+  }
+
+  get file(): Uint8Array {
+    return concat(...this.pieces);
+  }
+
+  block(number: number): Block {
+    const data = this.pieces[number - 1];
+    if (!data) throw new RangeError(`the file has no block ${number}`);
+    return this.encode(number, data);
+  }
+
+  /** Block `number` with one bit flipped between `from` and `to`: by default, in its data. */
+  damaged(number: number, from = 3, to: number | undefined = -this.check.length): Frame {
+    const block = this.block(number);
+    const detectable = (bytes: Uint8Array) =>
+      bytes.every((byte, at) => byte === block.bytes[at] || isHarmless(byte));
+    return corrupt(block, this.random, {
+      from,
+      to: to || undefined,
+      detectable: (bytes) => detectable(bytes) && !this.isValid(bytes),
+    });
+  }
+
+  isValid(bytes: Uint8Array): boolean {
+    return !readBlock(bytes, this.check).problem;
+  }
+
+  /** Delivers the blocks up to and including `last`. */
+  async deliverUpTo(last: number): Promise<void> {
+    while (this.delivered < last) {
+      await this.deliver(this.block(this.delivered + 1));
+      this.delivered++;
+    }
+  }
+
+  /** Takes note that the next block was acknowledged outside `deliverUpTo`. */
+  countAsDelivered(): void {
+    this.delivered++;
+  }
+
+  /** The DUT's answer to `frame`. It has until its own time-out would have run out, twice over. */
+  async answerTo(frame: Frame): Promise<Received<Control> | undefined> {
+    await this.send(frame);
+    return this.answer(Math.max(this.answerMs, 2 * this.settings.idleTimeout));
+  }
+
+  /** Sends `frame`, which must be refused, and returns the refusal. */
+  async expectRefusal(frame: Frame): Promise<Received<Control>> {
+    return this.checkRefusal(frame, await this.answerTo(frame));
+  }
+
+  async checkRefusal(frame: Frame, answer: Received<Control> | undefined): Promise<Received<Control>> {
+    const expected = `NAK for ${frame.label}${frame.fault ? ` (${frame.fault})` : ""}`;
+    if (!answer)
+      fail({ expected, observed: this.wire.absence(2 * this.settings.idleTimeout), doubtful: true });
+    const last = (await this.settled(answer)) ?? answer;
+    check(this.isRefusal(last), { expected, observed: last.label, frame: last });
+    return answer;
+  }
+
+  /** Ends the file, and says whether the DUT acknowledged that. */
+  async endFile(): Promise<boolean> {
+    if (this.bench.dialect.ends) this.isOver = await succeeds(this.deliver(EOT));
+    else await this.wire.send(EOT);
+    if (this.isOver && this.settings.endsWithEtb) await this.answerTo(control("ETB")).catch(() => undefined);
+    return this.isOver;
+  }
+
+  /** Delivers the rest of the file, and checks what the DUT stored. */
+  async finish(): Promise<void> {
+    await this.deliverUpTo(this.pieces.length);
+    await this.endFile();
+    await this.expectStored();
+  }
+
+  expectStored(): Promise<void> {
+    const { file } = this;
+    const trimmedLength = file.findLastIndex((byte) => byte !== SUB) + 1;
+    const alternatives = Array.from({ length: file.length - trimmedLength }, (_, kept) =>
+      file.subarray(0, trimmedLength + kept),
+    );
+    return this.session.expectStored(file, { alternatives, explain: (stored) => this.explain(stored) });
+  }
+
+  private explain(stored: Uint8Array): string | undefined {
+    const { file, pieces } = this;
+    const twice = pieces.findIndex((piece, at) =>
+      equal(stored, concat(...pieces.slice(0, at), piece, ...pieces.slice(at))),
+    );
+    if (twice >= 0) return `Block ${twice + 1} was stored twice.`;
+    const withoutPadding = (bytes: Uint8Array) => bytes.filter((byte) => byte !== SUB);
+    if (equal(withoutPadding(stored), withoutPadding(file)))
+      return "1A bytes inside the file were taken for padding.";
+    const withoutCr = (bytes: Uint8Array) => bytes.filter((byte) => byte !== 0x0d && byte !== 0x0a);
+    return equal(withoutCr(stored), withoutCr(file))
+      ? "Line ends were converted: the file is written as text."
+      : undefined;
+  }
+
+  protected override obey(request: Frame): void {
+    super.obey(request);
+    const { check } = this.bench.dialect;
+    if (check) this.check = CHECKS[check];
+  }
+
+  protected override async outcome(): Promise<Received<Control> | undefined> {
+    const answer = await this.answer();
+    return (answer && (await this.settled(answer))) ?? answer;
+  }
+
+  /** After a refusal, an ACK or CAN that follows at once is the DUT's last word. */
+  private async settled(answer: Frame): Promise<Received<Control> | undefined> {
+    return this.isRefusal(answer)
+      ? this.wire.poll(SETTLE_MS * this.wire.clock.speed, is("ACK", "CAN"))
+      : undefined;
+  }
+
+  protected override isRefusal(frame: Frame): boolean {
+    return isRequest(frame);
+  }
+
+  protected override isCancel(frame: Frame): boolean {
+    return frame.kind === "CAN";
+  }
+
+  protected override resendsOnSilence(sent: number): boolean {
+    return sent === 1 && !this.wire.closed;
+  }
+
+  protected override async giveUp(): Promise<void> {}
+}
+
+export interface Opening {
+  /** A number of plain blocks, or the data of each. */
+  blocks: number | readonly Uint8Array[];
+  /** How many of them to deliver as part of the set-up. */
+  delivered?: number;
+}
+
+/** Starts the DUT, and leaves it to the rule to wait for its request. */
+export async function connect(bench: XmodemBench, { blocks }: Opening): Promise<TolerantSender> {
+  const pieces =
+    typeof blocks === "number" ? plainBlocks(bench.random, blocks, bench.settings.blockSize) : blocks;
+  requireRoom(bench.settings, concat(...pieces).length);
+  return new TolerantSender(bench, await bench.start(replyCodec), pieces);
+}
+
+/** Starts the DUT and a transfer to it. */
+export async function begin(bench: XmodemBench, opening: Opening): Promise<TolerantSender> {
+  const sender = await connect(bench, opening);
+  await setUp(async () => {
+    await sender.awaitRequest(openingMs(bench.settings));
+    await sender.deliverUpTo(opening.delivered ?? 0);
+  });
+  return sender;
+}
