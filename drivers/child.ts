@@ -9,7 +9,8 @@ import type { Epilogue, Exit } from "../core/dut.ts";
 import { BenchError } from "../core/verdict.ts";
 import { atLatestOnExit } from "./leftovers.ts";
 import { libc, O_CLOEXEC } from "./libc.ts";
-import { FAMILY_VARIABLE, family, type Load, loadOf, signalQuietly } from "./process-family.ts";
+import { FAMILY_VARIABLE, Family, type Load, signalQuietly } from "./process-family.ts";
+import { turnToStart } from "./start-gate.ts";
 
 export interface Launch {
   argv: readonly string[];
@@ -51,15 +52,16 @@ export class Child {
   readonly exit: Promise<Exit>;
   private readonly stderr: Readable;
   private readonly process: ChildProcess;
-  private readonly mark = randomUUID();
+  private readonly family: Family | undefined;
   private readonly began = realClock.now();
-  private readonly killAll = atLatestOnExit(() => this.kill());
+  private readonly killAll = atLatestOnExit(() => this.family?.kill());
   private kept = Buffer.alloc(0);
   private outputBytes = 0;
   private sample: Load & { afterMs: number } = { runningMs: 0, waitingMs: 0, turns: 0, afterMs: 1 };
   private stopping: Promise<Epilogue> | undefined;
 
   static async start(launch: Launch): Promise<Child> {
+    await turnToStart();
     const child = new Child(launch);
     await new Promise((resolve, reject) => {
       child.process.once("spawn", resolve).on("error", (error) => {
@@ -76,12 +78,14 @@ export class Child {
     const environment = Object.entries(process.env).filter(
       ([name]) => !/^(VITEST|NODE_ENV$|TEST$)/.test(name),
     );
+    const mark = randomUUID();
     this.process = spawn(program, words, {
       cwd,
-      env: { ...Object.fromEntries(environment), PWD: cwd, ...env, [FAMILY_VARIABLE]: this.mark },
+      env: { ...Object.fromEntries(environment), PWD: cwd, ...env, [FAMILY_VARIABLE]: mark },
       stdio: pipes?.theirs ?? "pipe",
       detached: process.platform !== "win32",
     });
+    this.family = this.process.pid ? new Family(this.process.pid, mark) : undefined;
     for (const descriptor of pipes?.theirs ?? []) closeSync(descriptor);
     const { stdin, stdout, stderr } = pipes ?? this.process;
     if (!stdin || !stdout || !stderr) throw new BenchError(`Cannot make pipes for ${program}.`);
@@ -115,8 +119,8 @@ export class Child {
   }
 
   sampleLoad(): void {
-    const load = loadOf(this.members());
-    if (load.turns > 0) this.sample = { ...load, afterMs: realClock.now() - this.began };
+    const load = this.family?.load();
+    if (load?.turns) this.sample = { ...load, afterMs: realClock.now() - this.began };
   }
 
   private async endFamily(): Promise<Epilogue> {
@@ -127,7 +131,7 @@ export class Child {
         notes.push("The program outlived its link and SIGINT, and was killed.");
       }
     } else {
-      const orphans = this.members().filter(({ name }) => name !== "bwrap").length;
+      const orphans = this.members().length;
       if (orphans > 0) notes.push(`The program left children running; linkproof killed all ${orphans}.`);
     }
     this.killAll();
@@ -159,6 +163,7 @@ export class Child {
   }
 
   private lowerPriority(): void {
+    this.family?.setSessionNiceness(NICENESS);
     try {
       if (this.process.pid) setPriority(this.process.pid, NICENESS);
     } catch {
@@ -166,25 +171,15 @@ export class Child {
     }
   }
 
+  /** Bubblewrap is left out: a signal to it would kill the program inside before that has written its output. */
   private members() {
-    return this.process.pid ? family(this.process.pid, this.mark) : [];
+    return this.family?.members().filter(({ name }) => name !== "bwrap") ?? [];
   }
 
   private interrupt(): void {
-    // A signal to Bubblewrap would kill the program inside before it has written its output.
-    const members = this.members().filter(({ name }) => name !== "bwrap");
+    const members = this.members();
     for (const { pid } of members) signalQuietly(pid, "SIGINT");
     if (members.length === 0) this.process.kill("SIGINT");
-  }
-
-  private kill(): void {
-    if (!this.process?.pid) return;
-    this.process.kill("SIGKILL");
-    if (process.platform !== "win32") signalQuietly(-this.process.pid, "SIGKILL");
-    // The second round catches a process that was forked during the first.
-    for (let round = 0, left = this.members(); round < 5 && left.length > 0; round++, left = this.members()) {
-      for (const { pid } of left) signalQuietly(pid, "SIGKILL");
-    }
   }
 
   private release(): void {

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 
 export const FAMILY_VARIABLE = "LINKPROOF_FAMILY";
 
@@ -7,7 +7,7 @@ export interface Member {
   name: string;
 }
 
-function procFile(path: string): string {
+export function procFile(path: string): string {
   try {
     return readFileSync(`/proc/${path}`, "latin1");
   } catch {
@@ -15,26 +15,37 @@ function procFile(path: string): string {
   }
 }
 
-function procFolder(path: string): string[] {
+function procFolder(path: string): number[] {
   try {
-    return readdirSync(`/proc/${path}`).filter((name) => /^\d+$/.test(name));
+    return readdirSync(`/proc/${path}`).map(Number).filter(Boolean);
   } catch {
     return [];
   }
 }
 
-/**
- * The living processes of a program: those in its session, and those that left it but still carry its
- * `mark` in their environment. Empty where there is no /proc.
- */
-export function family(leader: number, mark: string): Member[] {
-  return procFolder("").flatMap((pid) => {
-    const [, name = "", rest = ""] = /^\d+ \((.*)\) (.*)/s.exec(procFile(`${pid}/stat`)) ?? [];
-    const [state, , , session] = rest.split(" ");
-    if (!state || state === "Z") return [];
-    const belongs = Number(session) === leader || procFile(`${pid}/environ`).includes(mark);
-    return belongs ? [{ pid: Number(pid), name }] : [];
-  });
+function statusOf(pid: number) {
+  const [, name = "", rest = ""] = /^\d+ \((.*)\) (.*)/s.exec(procFile(`${pid}/stat`)) ?? [];
+  const fields = rest.split(" ");
+  return { name, isAlive: /^[^ZX]/.test(rest), session: Number(fields[3]), born: Number(fields[19]) };
+}
+
+const MARK = new RegExp(`${FAMILY_VARIABLE}=([\\w-]+)`);
+const ourBirth = statusOf(process.pid).born;
+/** The mark of each program's session, by its leader. */
+const sessions = new Map<number, string>();
+/** Each process is examined once: reading all of /proc for every rule would stall the timers. */
+const examined = new Map<number, { mark: string | undefined; born: number }>();
+
+function examineNewProcesses(): void {
+  const present = new Set(procFolder(""));
+  for (const pid of examined.keys()) if (!present.has(pid)) examined.delete(pid);
+  for (const pid of present) {
+    if (examined.has(pid)) continue;
+    const { session, born } = statusOf(pid);
+    const mark =
+      born < ourBirth ? undefined : (sessions.get(session) ?? MARK.exec(procFile(`${pid}/environ`))?.[1]);
+    examined.set(pid, { mark, born });
+  }
 }
 
 export interface Load {
@@ -43,20 +54,68 @@ export interface Load {
   turns: number;
 }
 
-/** What the scheduler has counted for all threads of some processes. */
-export function loadOf(members: readonly Member[]): Load {
-  const load = { runningMs: 0, waitingMs: 0, turns: 0 };
-  for (const { pid } of members) {
-    for (const thread of procFolder(`${pid}/task`)) {
-      const [running = 0, waiting = 0, turns = 0] = procFile(`${pid}/task/${thread}/schedstat`)
-        .split(" ")
-        .map(Number);
-      load.runningMs += running / 1e6;
-      load.waitingMs += waiting / 1e6;
-      load.turns += turns;
+/**
+ * The processes of a program: those in its session, and those that left it but still carry its mark in
+ * their environment. Where there is no /proc, none are seen.
+ */
+export class Family {
+  constructor(
+    private readonly leader: number,
+    private readonly mark: string,
+  ) {
+    sessions.set(leader, mark);
+    examined.delete(leader);
+  }
+
+  members(): Member[] {
+    examineNewProcesses();
+    return [...examined].flatMap(([pid, { mark, born }]) => {
+      const status = mark === this.mark ? statusOf(pid) : undefined;
+      return status?.isAlive && status.born === born ? [{ pid, name: status.name }] : [];
+    });
+  }
+
+  /** What the scheduler has counted for all their threads. */
+  load(): Load {
+    const load = { runningMs: 0, waitingMs: 0, turns: 0 };
+    for (const { pid } of this.members()) {
+      for (const thread of procFolder(`${pid}/task`)) {
+        const [running = 0, waiting = 0, turns = 0] = procFile(`${pid}/task/${thread}/schedstat`)
+          .split(" ")
+          .map(Number);
+        load.runningMs += running / 1e6;
+        load.waitingMs += waiting / 1e6;
+        load.turns += turns;
+      }
+    }
+    return load;
+  }
+
+  /** Where the kernel schedules by session, a process's own niceness counts only within it. */
+  setSessionNiceness(niceness: number, triesLeft = 50): void {
+    try {
+      if (sessions.get(this.leader) === this.mark)
+        writeFileSync(`/proc/${this.leader}/autogroup`, `${niceness}`);
+    } catch (error) {
+      // Without privileges, the kernel takes ten such changes a second.
+      const isTooSoon = error instanceof Error && "code" in error && error.code === "EAGAIN";
+      if (isTooSoon && triesLeft > 0)
+        setTimeout(() => this.setSessionNiceness(niceness, triesLeft - 1), 110).unref();
     }
   }
-  return load;
+
+  kill(): void {
+    signalQuietly(process.platform === "win32" ? this.leader : -this.leader, "SIGKILL");
+    // A further round catches a process that was forked during the last.
+    const killed = new Set<number>();
+    for (let round = 0; round < 20; round++) {
+      const left = this.members().filter(({ pid }) => !killed.has(pid));
+      if (left.length === 0) break;
+      for (const { pid } of left) signalQuietly(pid, "SIGKILL");
+      for (const { pid } of left) killed.add(pid);
+    }
+    sessions.delete(this.leader);
+  }
 }
 
 export function signalQuietly(pid: number, signal: NodeJS.Signals): void {

@@ -199,7 +199,9 @@ export class RoleRun {
   }
 
   private needsConfirming({ outcome, doubtful, stalledMs }: Attempt): boolean {
-    return !this.context.signal.aborted && (doubtful || (stalledMs !== undefined && isBroken(outcome)));
+    return (
+      !this.context.signal.aborted && (doubtful || (stalledMs !== undefined && outcome.verdict !== "pass"))
+    );
   }
 
   /** The id of a rule that this one builds on and that the DUT breaks. A filter does not hide one. */
