@@ -18,6 +18,7 @@ export default defineConfig({
           include: ["tests/interop/**/*.test.ts"],
           testTimeout: 300_000,
           hookTimeout: 400_000,
+          maxConcurrency: 10,
         },
       },
     ],

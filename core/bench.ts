@@ -58,7 +58,7 @@ export interface Session<F extends Frame> {
   readonly showsExit: boolean;
   /** How the DUT ended, if it does so by itself within `ms` and slack. */
   exit(ms: number): Promise<Exit | undefined>;
-  /** Runs the `prepare` steps again with no reset, and gives a new wire to the same DUT. */
+  /** Runs the `prepare` steps again with no reset, and gives a new wire to the same DUT; skips if they fail. */
   again(): Promise<Session<F>>;
   /**
    * How to end the exchange on a DUT that stays up and has no reset steps; with `always`, on any DUT. It

@@ -5,7 +5,7 @@ exec: >-
   qemu-system-arm -M virt -m 128 -display none -monitor none -nic none
   -bios /usr/lib/u-boot/qemu_arm/u-boot.bin -serial tcp:{peer},nodelay=on
 prepare:
-  - expect: autoboot
+  - expect: "autoboot|=> "
   - { send: "\r", expect: "=> " }
   - { send: "loadx 0x40200000\r", expect: 'bps\.\.\.\r\n' }
 readback:

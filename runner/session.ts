@@ -5,7 +5,7 @@ import type { Codec, Frame } from "../core/frame.ts";
 import type { Link } from "../core/link.ts";
 import { storedFinding } from "../core/stored.ts";
 import type { Transcript } from "../core/transcript.ts";
-import { fail } from "../core/verdict.ts";
+import { BenchError, fail, skip } from "../core/verdict.ts";
 import { type Guard, Wire } from "../core/wire.ts";
 
 /** How long a program may take to write its file, or to exit, after the exchange. */
@@ -79,7 +79,10 @@ export class LiveSession<F extends Frame> implements Session<F> {
   async again(): Promise<Session<F>> {
     this.release(true);
     this.stored = undefined;
-    await this.instance.prepare();
+    await this.instance.prepare().catch((error: unknown) => {
+      if (!(error instanceof BenchError) || this.instance.link().end instanceof Error) throw error;
+      skip(`The DUT cannot be prepared a second time without a reset. ${error.message}`);
+    });
     this.wire = this.wireTo(undefined, this.codec);
     return this;
   }

@@ -171,7 +171,12 @@ export const errorRules: XmodemRule[] = [
       const sender = await begin(bench, { blocks: 3, delivered: 2 });
       await sender.send(garbage(bench.random, 5, isHarmless));
       // A receiver that refuses the junk does so once the line is quiet; one that skips it says nothing.
-      await sender.wire.poll(1500, is("NAK", "C"));
+      const reaction = await sender.wire.poll(1500, is("NAK", "C", "CAN"));
+      check(reaction?.kind !== "CAN", {
+        expected: "junk to be skipped or refused",
+        observed: "CAN",
+        frame: reaction,
+      });
       await sender.wire.pause(200);
       await sender.finish();
     },

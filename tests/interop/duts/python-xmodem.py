@@ -27,4 +27,4 @@ if action == "send":
     with open(path, "rb") as stream:
         sys.exit(0 if modem.send(stream) else 1)
 with open(path, "wb") as stream:
-    sys.exit(0 if modem.recv(stream, timeout=3) is not None else 1)
+    sys.exit(0 if modem.recv(stream, timeout=5) is not None else 1)
