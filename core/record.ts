@@ -1,8 +1,13 @@
 import type { Fields } from "./frame.ts";
+import type { Shard } from "./shard.ts";
 import type { Level, Verdict } from "./verdict.ts";
 
 /** The version of `report.json` and of transcripts. Keys may be added within a version, never changed. */
 export const SCHEMA = 1;
+
+/** What a record can be turned into. */
+export const FORMATS = ["html", "junit", "markdown", "allure", "pcapng"] as const;
+export type Format = (typeof FORMATS)[number];
 
 export interface TranscriptEvent {
   /** Milliseconds since the attempt began. */
@@ -39,6 +44,10 @@ export interface Outcome {
   observed?: string;
   cause?: string;
   notes?: string[];
+  /** What of the DUT's own doing left it inconclusive: the id of a broken rule, `set-up` or `build`. */
+  blockedBy?: string;
+  /** Why a rule that may well apply was skipped: the user's `selection`, or it is another `shard`'s. */
+  leftOut?: "selection" | "shard";
 }
 
 export const INTERRUPTED: Outcome = { verdict: "inconclusive", message: "The run was interrupted." };
@@ -93,6 +102,9 @@ export interface RunRecord {
   /** The arguments that repeat this run, without its rule filters; absent unless the command made it. */
   command?: string[];
   interrupted?: boolean;
+  shard?: Shard;
+  /** The globs of known failures, and those of them that match no rule of the suite. */
+  baseline?: { file: string; known: string[]; unmatched: string[] };
   notes: string[];
   roles: RoleRecord[];
   results: Result[];

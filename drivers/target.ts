@@ -1,4 +1,6 @@
 import { z } from "zod";
+import { FORMATS } from "../core/record.ts";
+import { parseShard } from "../core/shard.ts";
 import { endpointKeys, endpointSpec } from "./endpoint-spec.ts";
 import { command, globs, parsedBy, port, textOrNumber } from "./spec-values.ts";
 import { step } from "./step-spec.ts";
@@ -45,6 +47,12 @@ export const targetSchema = z
     seed: z.int().min(0).describe("The seed of all payloads and faults."),
     jobs: z.int().min(1).max(256).describe("How many rules run at once."),
     out: z.string().min(1).describe("The report's folder."),
+    format: z
+      .union([z.array(z.enum(FORMATS)), z.enum(FORMATS)])
+      .describe("Reports to write beside index.html."),
+    baseline: z.string().min(1).describe("A file of known failures, which do not fail the run."),
+    "update-baseline": z.boolean().describe("Write this run's failures to the baseline file."),
+    shard: z.string().superRefine(parsedBy(parseShard)).describe("Run one part of the work, as I/N."),
     ...dutKeys,
   })
   .partial()

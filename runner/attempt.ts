@@ -59,6 +59,8 @@ function outcomeOf(error: unknown, rule: Rule): Outcome {
     };
   }
   if (error instanceof NotApplicable) return { verdict: "skip", message: error.message };
+  if (error instanceof NotReady)
+    return { verdict: "inconclusive", message: error.message, blockedBy: "set-up" };
   if (error instanceof Undecided) return { verdict: "inconclusive", message: error.message };
   const blame = error instanceof BenchError ? "" : "The rule or linkproof itself broke: ";
   return { verdict: "error", message: blame + messageOf(error) };

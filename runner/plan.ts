@@ -1,6 +1,7 @@
 import type { Clock } from "../core/clock.ts";
 import type { Dut } from "../core/dut.ts";
 import type { TranscriptRecord } from "../core/record.ts";
+import { dealtTo, type Shard } from "../core/shard.ts";
 import type { Rule, Suite } from "../core/suite.ts";
 import { matchesGlob } from "../core/text.ts";
 
@@ -26,6 +27,7 @@ export interface Plan extends Selection {
   jobs?: number;
   clock: Clock;
   command?: string[];
+  shard?: Shard;
   /** Keeps a transcript, and returns the path by which the record names it. */
   keep(transcript: TranscriptRecord): string;
 }
@@ -38,4 +40,14 @@ export function exclusion(rule: Rule, { only, skip, quick, allowWrites }: Select
   if (quick && rule.slow) return "Waits on a long timer; left out by --quick.";
   if (rule.writes && !allowWrites) return "Changes the device; runs only with --allow-writes.";
   return undefined;
+}
+
+/** Whether a selected rule is this shard's. Slow rules are dealt first, so that the shards take equally long. */
+export function isInShard(rule: Rule, plan: Plan): boolean {
+  if (!plan.shard) return true;
+  const dealt = plan.suite.roles
+    .flatMap(({ name, rules }) => (plan.duts[name] ? rules.slice(1) : []))
+    .filter((each) => !exclusion(each, plan))
+    .sort((a, b) => Number(b.slow ?? false) - Number(a.slow ?? false));
+  return dealtTo(plan.shard, dealt).includes(rule);
 }

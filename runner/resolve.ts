@@ -1,5 +1,6 @@
 import { realClock } from "../core/clock.ts";
 import type { Dut } from "../core/dut.ts";
+import { parseShard } from "../core/shard.ts";
 import { AUTO_PROFILE, roleOf, type Suite, settingsOf } from "../core/suite.ts";
 import { matchesGlob, quoted } from "../core/text.ts";
 import { nearest, UsageError, unknownWord } from "../core/usage.ts";
@@ -102,6 +103,7 @@ export function resolveTarget(
     allowWrites: target["allow-writes"] ?? false,
     seed: target.seed ?? 1,
     jobs: target.jobs,
+    shard: target.shard ? parseShard(target.shard) : undefined,
     clock: realClock,
   };
 }

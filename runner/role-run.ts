@@ -14,7 +14,7 @@ import { AUTO_PROFILE, type Role, type Rule, ruleInProfile, settingsOf } from ".
 import { seconds } from "../core/text.ts";
 import type { Guard } from "../core/wire.ts";
 import { type Attempt, attempt } from "./attempt.ts";
-import { exclusion, type Plan } from "./plan.ts";
+import { exclusion, isInShard, type Plan } from "./plan.ts";
 import type { Slots } from "./slots.ts";
 
 const MOST_JOBS = 64;
@@ -67,9 +67,14 @@ export class RoleRun {
   }
 
   async judge(rule: Rule): Promise<Result> {
-    const left = rule === this.clean ? undefined : exclusion(rule, this.context.plan);
-    if (!left) return this.decided(rule);
-    return unattempted(this.inProfile(rule) ?? rule, { verdict: "skip", message: left });
+    const { plan } = this.context;
+    const left = exclusion(rule, plan);
+    if (rule === this.clean || (!left && isInShard(rule, plan))) return this.decided(rule);
+    return unattempted(this.inProfile(rule) ?? rule, {
+      verdict: "skip",
+      message: left ?? "Left to another shard.",
+      leftOut: left ? "selection" : "shard",
+    });
   }
 
   /** Waits for all that was begun, also for rules that ran only because another builds on them. */
@@ -151,7 +156,8 @@ export class RoleRun {
     if (this.context.signal.aborted) return unattempted(rule, INTERRUPTED);
     if (!this.dialect) {
       const message = `Not tried: it builds on ${clean.id}, which ended in ${clean.verdict}.`;
-      return unattempted(rule, { verdict: clean.verdict === "skip" ? "skip" : "inconclusive", message });
+      const verdict = clean.verdict === "skip" ? "skip" : "inconclusive";
+      return unattempted(rule, { verdict, message, blockedBy: isBroken(clean) ? clean.id : clean.blockedBy });
     }
     const result = await (this.dut.traits.fresh
       ? this.onFreshDuts(rule, this.dialect)
@@ -164,6 +170,7 @@ export class RoleRun {
       ...result,
       verdict: "inconclusive",
       message,
+      blockedBy: foundation,
       expected: undefined,
       observed: undefined,
       cause: undefined,

@@ -79,6 +79,7 @@ export class Run {
       strict,
       command,
       interrupted: this.interruption.signal.aborted || undefined,
+      shard: this.plan.shard,
       notes: this.roles.flatMap((role) => this.profileNote(role)),
       roles: this.roles.map((role) => role.record),
       results: this.rules.map((rule) => this.finished.get(rule.id) ?? unattempted(rule, pending)),
