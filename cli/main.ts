@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { messageOf, printable } from "../core/text.ts";
-import { UsageError } from "../core/usage.ts";
+import { Interrupted, UsageError } from "../core/usage.ts";
 import { VERSION } from "../runner/version.ts";
 
 const program = new Command("linkproof")
@@ -42,6 +42,6 @@ try {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
   else {
     for (const line of messageOf(error).split("\n")) console.error(`linkproof: ${printable(line)}`);
-    process.exitCode = error instanceof UsageError ? 2 : 3;
+    process.exitCode = error instanceof UsageError ? 2 : error instanceof Interrupted ? 130 : 3;
   }
 }

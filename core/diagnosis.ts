@@ -1,4 +1,4 @@
-import { ascii, commonPrefix, concat, fromHex, latin1 } from "./bytes.ts";
+import { ascii, concat, fromHex, latin1 } from "./bytes.ts";
 import type { TranscriptEvent } from "./record.ts";
 
 const SAMPLED_EVENTS = 600;
@@ -26,8 +26,7 @@ export function diagnose(events: readonly TranscriptEvent[], link: string): stri
       ? "The DUT never sent a byte. Check its power, that TX and RX are crossed and the grounds joined, the baud rate, and that it is in the mode that speaks this protocol."
       : "The DUT never sent a byte. Check its arguments and role, and that it does not hold its output in a buffer.";
   }
-  const echoed = commonPrefix(ours, theirs);
-  if (echoed >= Math.min(32, Math.max(3, ours.length))) {
+  if (ours.length >= 3 && latin1(theirs).includes(latin1(ours.subarray(0, 32)))) {
     const cure = isSerial
       ? "a loopback, a shell, or a single wire (see `echo` in the target file)"
       : "echo mode";

@@ -30,7 +30,11 @@ export function matchesGlob(glob: string, text: string): boolean {
 
 /** A word as a POSIX shell would need it typed. */
 export const shellWord = (word: string): string =>
-  /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+  /^[\w@%+=:,./-]+$/.test(word)
+    ? word
+    : /^[^"$`\\!]*'[^"$`\\!]*$/.test(word)
+      ? `"${word}"`
+      : `'${word.replaceAll("'", "'\\''")}'`;
 
 /** Milliseconds from "250ms", "3s", "2m" or "1h"; a bare number is seconds. */
 export function parseDuration(text: string): number | undefined {

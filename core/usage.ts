@@ -3,6 +3,13 @@ import { quoted } from "./text.ts";
 /** The user asked for something that cannot be done; nothing ran. */
 export class UsageError extends Error {}
 
+/** The user stopped the command before it had anything to keep. */
+export class Interrupted extends Error {
+  constructor() {
+    super("interrupted.");
+  }
+}
+
 function editDistance(a: string, b: string): number {
   let above = Array.from({ length: b.length + 1 }, (_, column) => column);
   for (const [line, letter] of [...a].entries()) {

@@ -1,7 +1,10 @@
+import type { ChildProcess } from "node:child_process";
+import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 import { createVitest, type Reporter } from "vitest/node";
 import type { Result } from "../core/record.ts";
+import { Interrupted } from "../core/usage.ts";
 import { BenchError } from "../core/verdict.ts";
 import type { Target } from "../drivers/target.ts";
 import { temporaryFolder } from "../drivers/workspace.ts";
@@ -24,6 +27,7 @@ const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 /** Has vitest run a job's rules in a process of its own, which leaves the record in the job's folder. */
 export async function launch(job: Job, onResult: (result: Result) => void): Promise<void> {
   const problems: string[] = [];
+  let interrupted = false;
   const reporter: Reporter = {
     onTestCaseResult(testCase) {
       const result = testCase.meta().linkproof;
@@ -57,10 +61,17 @@ export async function launch(job: Job, onResult: (result: Result) => void): Prom
     },
     { cacheDir: cache.path, logLevel: "silent", envDir: false },
   );
-  let interrupted = false;
+  const workers: ChildProcess[] = [];
+  const onFork = (message: unknown) => {
+    const { process: worker } = message as { process: ChildProcess };
+    workers.push(worker);
+    if (interrupted) worker.once("spawn", interrupt);
+  };
+  subscribe("child_process", onFork);
   const interrupt = () => {
-    if (!interrupted) void vitest.cancelCurrentRun("keyboard-input");
     interrupted = true;
+    // Cancelling through vitest would wait for the tests that are running.
+    for (const worker of workers) worker.kill("SIGINT");
   };
   for (const [index, signal] of SIGNALS.entries()) {
     // vitest would exit at once, before the programs are ended and the results written.
@@ -73,7 +84,9 @@ export async function launch(job: Job, onResult: (result: Result) => void): Prom
   } finally {
     await vitest.close();
     for (const signal of SIGNALS) process.off(signal, interrupt);
+    unsubscribe("child_process", onFork);
     cache.remove();
   }
+  if (problems.length > 0 && interrupted) throw new Interrupted();
   if (problems.length > 0) throw new BenchError(`linkproof itself broke: ${problems[0]}`);
 }

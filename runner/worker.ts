@@ -15,7 +15,7 @@ const plan = resolveTarget(await loadSuite(target.suite ?? ""), target);
 const run = new Run({ ...plan, command, keep: (transcript) => folder.keep(transcript) });
 const save = () => folder.save(run.record());
 
-for (const signal of ["SIGINT", "SIGHUP"] as const) process.on(signal, () => run.interrupt());
+for (const signal of ["SIGINT", "SIGHUP", "SIGTERM"] as const) process.on(signal, () => run.interrupt());
 // The command was killed: end the programs that we started, then ourselves.
 process.prependListener("disconnect", () => {
   cleanUpAll();

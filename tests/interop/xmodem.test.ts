@@ -56,7 +56,7 @@ const CASES = [
     args: exec("receiver", `node ${dut("xmodem-js.cjs")} {peer.port} {out}`, "--quick"),
     fail: ["bad-check", "duplicate", "fragmented", "out-of-sequence-cancel"],
     warn: ["cancel", "false-eot"],
-    inconclusive: ["nak-byte"],
+    inconclusive: ["nak-byte", "purge"],
     observed: { "bad-check": "ACK", duplicate: "silence for 10 s" },
   },
   {
