@@ -6,6 +6,8 @@ import type { Transcript } from "./transcript.ts";
 export interface NamedFile {
   name: string;
   bytes: Uint8Array;
+  /** When it was last changed, in milliseconds since 1970, where that is known. */
+  modified?: number;
 }
 
 /** What a device reports about data that we cannot see. */

@@ -58,7 +58,7 @@ export interface Peer<S = object> {
   /** Stores a file, in place of any earlier one of that name. Names from the wire are safe to pass. */
   store(bytes: Uint8Array, name?: string): void;
   /** A file of its working folder. */
-  load(name: string): Uint8Array | undefined;
+  load(name: string): NamedFile | undefined;
   progress(bytesDone: number, bytesInAll?: number): void;
 }
 

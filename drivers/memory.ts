@@ -46,7 +46,7 @@ export function memoryDut<S>(
         if (!found) throw new BenchError(`The target has no link named "${name}".`);
         return found;
       };
-      const folder = new Map(existing.map(({ name, bytes }) => [name, bytes]));
+      const folder = new Map(existing.map((file) => [file.name, file]));
       const stopping = new AbortController();
       const peer: Peer<S> = {
         settings,
@@ -56,7 +56,7 @@ export function memoryDut<S>(
         random: new Random("memory"),
         wire: <F extends Frame>(codec: Codec<F>, name?: string) =>
           new Wire({ link: wrap(pair(name)[1], name, clock), codec, clock, signal: stopping.signal }),
-        store: (bytes, name = "out.bin") => void folder.set(name, bytes),
+        store: (bytes, name = "out.bin") => void folder.set(name, { name, bytes }),
         load: (name) => folder.get(name),
         progress() {},
       };
@@ -72,7 +72,7 @@ export function memoryDut<S>(
         await sleep(clock, LATENCY_MS);
         for (const [ours] of pairs.values()) ours.finish(description);
       });
-      const peek = async (): Promise<NamedFile[]> => Array.from(folder, ([name, bytes]) => ({ name, bytes }));
+      const peek = async (): Promise<NamedFile[]> => [...folder.values()];
       const hangUp = async () => {
         for (const [ours] of pairs.values()) await ours.close();
         await sleep(clock, 2 * LATENCY_MS);

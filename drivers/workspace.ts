@@ -1,4 +1,13 @@
-import { chmodSync, constants, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  constants,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  rmSync,
+  utimesSync,
+  writeFileSync,
+} from "node:fs";
 import { open, opendir } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { basename, join, relative } from "node:path";
@@ -57,9 +66,11 @@ export class Workspace {
   constructor(files: readonly NamedFile[], existing: readonly NamedFile[]) {
     const place = (folder: string, some: readonly NamedFile[]) => {
       mkdirSync(folder);
-      return some.map(({ name, bytes }) => {
-        writeFileSync(join(folder, basename(name)), bytes);
-        return join(folder, basename(name));
+      return some.map(({ name, bytes, modified }) => {
+        const path = join(folder, basename(name));
+        writeFileSync(path, bytes);
+        if (modified !== undefined) utimesSync(path, modified / 1000, modified / 1000);
+        return path;
       });
     };
     place(this.folder, existing);

@@ -10,7 +10,10 @@ requireTools("rx", "setsid");
 
 const folder = scratchFolders();
 const HOSTILE = `'${join(ROOT, "tests/interop/duts/hostile.sh")}'`;
-const IMPATIENT = ["reply-timeout=2s", "nak-period=2s", "crc-period=2s"].flatMap((setting) => ["--set", setting]);
+const IMPATIENT = ["reply-timeout=2s", "nak-period=2s", "crc-period=2s"].flatMap((setting) => [
+  "--set",
+  setting,
+]);
 
 /** Starts a run whose processes and temporary files can be told from all others. */
 function start(command, ...more) {
@@ -18,7 +21,9 @@ function start(command, ...more) {
   const args = ["run", "xmodem", "--role", "receiver", "--exec", command, ...more];
   const run = startLinkproof(args, { cwd: folder(), env: { TMPDIR: temporary, MARK: mark } });
   const leftovers = () => [
-    ...readdirSync("/proc").filter((pid) => procFile(`${pid}/environ`).includes(mark)).map((pid) => procFile(`${pid}/cmdline`)),
+    ...readdirSync("/proc")
+      .filter((pid) => procFile(`${pid}/environ`).includes(mark))
+      .map((pid) => procFile(`${pid}/cmdline`)),
     ...readdirSync(temporary),
   ];
   return { ...run, leftovers };
@@ -52,7 +57,10 @@ describe.concurrent("a DUT that misbehaves as a program", () => {
     const { code, record } = await run.done;
     expect([code, record.interrupted]).toEqual([130, true]);
     expect(resultOf(record, "start").verdict).toBe("pass");
-    expect(resultOf(record, "checksum-fallback")).toMatchObject({ verdict: "inconclusive", message: /interrupted/ });
+    expect(resultOf(record, "checksum-fallback")).toMatchObject({
+      verdict: "inconclusive",
+      message: /interrupted/,
+    });
     expect(run.leftovers()).toEqual([]);
   });
 });

@@ -194,7 +194,9 @@ export const errorRules: XmodemRule[] = [
       const noise = faulty(junk(bench.random.plain(25)), "noise that goes on, a byte every 20 ms");
       const longestGap = await sender.wire.sendInPieces(noise, 1, 20);
       const early = sender.wire.drain().find(is("ACK", "NAK", "C", "CAN"));
-      await setUp(async () => sender.checkRefusal(damaged, early ?? (await sender.answer(2 * bench.settings.idleTimeout))));
+      await setUp(async () =>
+        sender.checkRefusal(damaged, early ?? (await sender.answer(2 * bench.settings.idleTimeout))),
+      );
       check(!early, {
         expected: "no refusal while bytes still arrive",
         observed: `${early?.label} during the noise (its longest gap was ${seconds(longestGap)})`,
