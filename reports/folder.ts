@@ -1,69 +1,95 @@
-import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { type RunRecord, SCHEMA, type TranscriptRecord } from "../core/record.ts";
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import type { RunRecord, TranscriptRecord } from "../core/record.ts";
 import { messageOf } from "../core/text.ts";
 import { UsageError } from "../core/usage.ts";
+import { SIGNATURE } from "./markup.ts";
+import { readStored, recordSchema, transcriptSchema } from "./stored.ts";
 
-const TRANSCRIPT_NAME = /^[\w.-]+\.\d+\.json$/;
+export const RECORD_NAME = "report.json";
+
+/** The subfolders that we fill, with the names that our files in them have. */
+const OWN_FILES = {
+  transcripts: /^[\w.-]+\.\d+\.json$/,
+  pcapng: /^[\w-]+\.[\w.-]+\.pcapng$/,
+  "allure-results": /^([\da-f-]{36}-(result|container|attachment|globals)\.\w+|environment\.properties)$/,
+};
 
 /** Finds a transcript by the path that a record gives. */
 export type Transcripts = (path: string) => TranscriptRecord | undefined;
 
-/** The folder that holds a run's record and transcripts. */
+export const fileNameOf = (id: string): string => id.replace(/[^\w.-]/g, "_");
+
+/** The folder that holds a run's record, its transcripts, and the reports made of them. */
 export class ReportFolder {
   constructor(readonly path: string) {}
 
-  /** Makes the folder, and clears it of an earlier run's transcripts but of nothing else. */
+  /** A stored run, named by its folder or by its record's file. */
+  static open(path: string): { folder: ReportFolder; record: RunRecord } {
+    const isRecord = basename(path).endsWith(".json") && !existsSync(join(path, RECORD_NAME));
+    const folder = new ReportFolder(isRecord ? dirname(path) : path);
+    return { folder, record: folder.load(isRecord ? basename(path) : RECORD_NAME) };
+  }
+
+  /** Makes the folder, and clears it of an earlier run's files but of nothing else. */
   begin(): void {
-    const transcripts = join(this.path, "transcripts");
     try {
-      mkdirSync(transcripts, { recursive: true });
-      for (const name of readdirSync(transcripts))
-        if (TRANSCRIPT_NAME.test(name)) rmSync(join(transcripts, name));
-      this.write("report.json", "");
-      rmSync(join(this.path, "report.json"));
+      mkdirSync(join(this.path, "transcripts"), { recursive: true });
+      for (const subfolder of ["transcripts", "pcapng", "allure-results"] as const) this.clear(subfolder);
+      for (const path of ["index.html", "junit.xml", "summary.md"].map((name) => join(this.path, name)))
+        if (existsSync(path) && readFileSync(path, "utf8").includes(SIGNATURE.text)) rmSync(path);
+      this.write(RECORD_NAME, "");
+      rmSync(join(this.path, RECORD_NAME));
     } catch (error) {
-      throw new UsageError(`cannot write the report to ${this.path}: ${messageOf(error)}.`);
+      throw error instanceof UsageError ? error : this.unwritable(error);
     }
   }
 
+  clear(subfolder: keyof typeof OWN_FILES): void {
+    const path = join(this.path, subfolder);
+    for (const name of existsSync(path) ? readdirSync(path) : [])
+      if (OWN_FILES[subfolder].test(name)) rmSync(join(path, name));
+  }
+
   keep(transcript: TranscriptRecord): string {
-    const path = `transcripts/${transcript.id.replace(/[^\w.-]/g, "_")}.${transcript.attempt}.json`;
+    const path = `transcripts/${fileNameOf(transcript.id)}.${transcript.attempt}.json`;
     writeFileSync(join(this.path, path), JSON.stringify(transcript));
     return path;
   }
 
   save(record: RunRecord): void {
-    this.write("report.json", `${JSON.stringify(record, undefined, 2)}\n`);
+    this.writeJson(RECORD_NAME, record);
+  }
+
+  writeJson(name: string, value: object): void {
+    this.write(name, `${JSON.stringify(value, undefined, 2)}\n`);
   }
 
   /** Replaces a file in one step, so that a reader never sees half of it. */
   write(name: string, content: string | Uint8Array): void {
     const path = join(this.path, name);
-    writeFileSync(`${path}.part`, content);
-    renameSync(`${path}.part`, path);
-  }
-
-  load(): RunRecord {
-    const path = join(this.path, "report.json");
-    let record: RunRecord;
     try {
-      record = JSON.parse(readFileSync(path, "utf8"));
+      mkdirSync(dirname(path), { recursive: true });
+      writeFileSync(`${path}.part`, content);
+      renameSync(`${path}.part`, path);
     } catch (error) {
-      throw new UsageError(`cannot read ${path}: ${messageOf(error)}.`);
+      throw this.unwritable(error);
     }
-    if (record?.schema !== SCHEMA)
-      throw new UsageError(`${path} is not a record that this linkproof can read.`);
-    return record;
   }
 
+  load(name = RECORD_NAME): RunRecord {
+    return readStored(join(this.path, name), "a run's record", recordSchema);
+  }
+
+  /** A record may be passed on without its transcripts, so a missing one is no error. A damaged one is. */
   readonly transcripts: Transcripts = (path) => {
     const [folder, name = ""] = path.split("/");
-    if (folder !== "transcripts" || !TRANSCRIPT_NAME.test(name)) return undefined;
-    try {
-      return JSON.parse(readFileSync(join(this.path, folder, name), "utf8"));
-    } catch {
-      return undefined;
-    }
+    const file = join(this.path, "transcripts", name);
+    if (folder !== "transcripts" || !OWN_FILES.transcripts.test(name) || !existsSync(file)) return undefined;
+    return readStored(file, "a transcript", transcriptSchema);
   };
+
+  private unwritable(error: unknown): UsageError {
+    return new UsageError(`cannot write the report to ${this.path}: ${messageOf(error)}.`);
+  }
 }

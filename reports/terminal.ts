@@ -1,6 +1,7 @@
 import { INTERRUPTED, type Result, type RunRecord } from "../core/record.ts";
 import { printable, seconds, shorten } from "../core/text.ts";
 import type { Verdict } from "../core/verdict.ts";
+import { baselineLines, isKnown } from "./baseline.ts";
 import type { Transcripts } from "./folder.ts";
 import { excerpt, textLadder } from "./ladder.ts";
 import { rerunCommand, tally } from "./summary.ts";
@@ -14,6 +15,8 @@ export const painter =
   (colour: boolean): Paint =>
   (style, text) =>
     colour ? `\x1b[${CODES[style]}m${text}\x1b[0m` : text;
+
+export const plain = painter(false);
 
 export function resultLine(result: Result, paint: Paint): string {
   const { verdict, id, attempts, durationMs, message } = result;
@@ -51,7 +54,7 @@ export function resultDetails(
   ];
 }
 
-function needsDetails({ verdict, history, message }: Result): boolean {
+export function needsDetails({ verdict, history, message }: Result): boolean {
   if (verdict !== "inconclusive") return verdict !== "pass" && verdict !== "skip";
   // Where another rule's failure is the reason, that one tells the story.
   return message !== INTERRUPTED.message && history.at(-1)?.message === message;
@@ -61,7 +64,7 @@ function needsDetails({ verdict, history, message }: Result): boolean {
 export function terminalReport(record: RunRecord, transcripts: Transcripts, paint: Paint): string {
   const { results, suite, profile, roles, seed, durationMs } = record;
   const details = results
-    .filter(needsDetails)
+    .filter((result) => needsDetails(result) && !isKnown(record, result))
     .map((result) => resultDetails(record, result, transcripts, paint));
   const passNotes = results.flatMap(({ verdict, id, notes = [] }) =>
     verdict === "pass" ? notes.map((note) => ({ id, note })) : [],
@@ -75,7 +78,7 @@ export function terminalReport(record: RunRecord, transcripts: Transcripts, pain
     (reason) => `${untried.filter(({ message }) => message === reason).length} inconclusive. ${reason}`,
   );
   const summary = [
-    ...[...notes, ...reasons, ...record.notes].map(printable),
+    ...[...notes, ...reasons, ...record.notes, ...baselineLines(record)].map(printable),
     ...roles.map(({ role, dut, link }) =>
       printable(`${suite} ${role}, profile ${profile}, seed ${seed}: ${dut} (${link})`),
     ),
