@@ -1,0 +1,107 @@
+import type { Bench } from "../../../core/bench.ts";
+import { flip } from "../../../core/faults.ts";
+import type { Frame, Junk } from "../../../core/frame.ts";
+import { unwritten } from "../../../core/suite.ts";
+import { fail, setUp, skip } from "../../../core/verdict.ts";
+import type { Wire } from "../../../core/wire.ts";
+import { encode, ID, type Message, mspCodec } from "../codec.ts";
+import { Controller } from "../controller.ts";
+import { type Dialect, type MspRule, type Settings, tutorial } from "../settings.ts";
+
+/** Enough to be past a host's opening questions, on whose failure it may well give up. */
+const WATCHED_REQUESTS = 24;
+const WATCHED_MS = 3000;
+/** One further request may have been under way already, so it takes two to show that a host carries on. */
+const FURTHER_REQUESTS = 2;
+
+const isRequest = <F extends Message | Junk>(frame: F): frame is F & Message => frame.kind === "request";
+
+/** It knows every ID, so that a host sees an error reply only from the rule about them. */
+class ObligingController extends Controller {
+  protected override execute(request: Message): Uint8Array {
+    const isWrite = request.id >= ID.SET_RAW_RC && request.payload.length > 0;
+    return super.execute(request) ?? new Uint8Array(isWrite ? 0 : 64);
+  }
+}
+
+const requestFormat: MspRule = {
+  id: "msp.host.request-format",
+  level: "must",
+  says: "A host sends nothing but requests, each with the direction <, a true length and a true checksum.",
+  source: tutorial("1.2"),
+  async run(bench) {
+    const { wire } = await bench.start(mspCodec);
+    const controller = new ObligingController(wire);
+    const { requestTimeout } = bench.settings;
+    let wrong: Frame | undefined;
+    let requests = 0;
+    let until = Number.POSITIVE_INFINITY;
+    while (requests < WATCHED_REQUESTS && (requests <= FURTHER_REQUESTS || bench.clock.now() < until)) {
+      const request = await wire.next(requestTimeout, (frame) => {
+        // A host that was running before we listened may be in the middle of a frame.
+        const isTail = frame.kind === "junk" && requests === 0 && !bench.dut.fresh;
+        if (!isTail && (!isRequest(frame) || frame.problem)) wrong ??= frame;
+        return isRequest(frame);
+      });
+      if (!request || !isRequest(request)) break;
+      if (requests++ === 0) until = bench.clock.now() + WATCHED_MS;
+      await wire.send(controller.answer(request));
+    }
+    bench.dialect.requests = requests;
+    if (requests > 0) bench.establish();
+    if (wrong) fail({ expected: "an intact request", observed: wrong.problem ?? wrong.label, frame: wrong });
+    if (requests === 0)
+      fail({ expected: "a request", observed: wire.absence(requestTimeout), doubtful: true });
+  },
+};
+
+type Fault = (wire: Wire<Message>, reply: Message, bench: Bench<Settings, Dialect>) => Promise<unknown>;
+
+function carriesOn(name: string, what: string, why: string, fault: Fault): MspRule {
+  return {
+    id: `msp.host.${name}`,
+    level: "should",
+    says: `After ${what}, a host goes on sending requests.`,
+    source: unwritten(why),
+    async run(bench) {
+      const session = await bench.start(mspCodec);
+      const { wire } = session;
+      const controller = new ObligingController(wire);
+      const { requests = 1 } = bench.dialect;
+      const further = Math.min(FURTHER_REQUESTS, requests - 1);
+      const next = async (expected: string) =>
+        controller.answer(await wire.expect(expected, bench.settings.requestTimeout, isRequest));
+      for (let left = requests - further; left > 1; left--)
+        await wire.send(await setUp(() => next("a request")));
+      await fault(wire, await setUp(() => next("a request")), bench);
+      if (further === 0 && !(await wire.next(bench.settings.requestTimeout, isRequest)))
+        skip("The host sends a single request, so there is nothing for it to carry on with.");
+      for (let left = further; left > 0; left--) await wire.send(await next(`more requests after ${what}`));
+    },
+  };
+}
+
+export const hostRules: MspRule[] = [
+  requestFormat,
+  carriesOn(
+    "bad-reply",
+    "a reply with a wrong checksum",
+    "a line can damage bytes",
+    (wire, reply, { random }) => wire.send(flip(reply, -1, 1 << random.integer(0, 7))),
+  ),
+  carriesOn(
+    "lost-reply",
+    "a reply that never comes",
+    "firmware drops a damaged request",
+    async (wire, reply) => wire.withhold(reply),
+  ),
+  carriesOn(
+    "split-reply",
+    "a reply that comes in pieces",
+    "a serial line keeps no frame together",
+    (wire, reply) => wire.sendInPieces(reply, Math.ceil(reply.bytes.length / 16), 3),
+  ),
+  carriesOn("error-reply", "an error reply", "firmware answers an ID that it lacks with one", (wire, reply) =>
+    wire.send(encode(reply.version, "error", reply.id)),
+  ),
+];
