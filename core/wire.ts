@@ -15,7 +15,12 @@ type Test<F> = (frame: Received<F>) => boolean;
 export interface Guard {
   /** Why these bytes must not follow those already admitted; or undefined, which admits them. */
   admit(bytes: Uint8Array): string | undefined;
+  /** Is shown what the DUT sends, for a protocol in which only the DUT can say what is safe. */
+  hear?(bytes: Uint8Array): void;
 }
+
+/** The guard refused, so nothing of that write was sent. */
+export class HeldBack extends BenchError {}
 
 export interface WireOptions<F extends Frame> {
   link: Link;
@@ -227,7 +232,7 @@ export class Wire<F extends Frame> {
     this.throwIfBroken();
     const { guard, transcript, name } = this.options;
     const refusal = guard?.admit(concat(...frames.map(({ bytes }) => bytes)));
-    if (refusal) throw new BenchError(`The safety guard held back ${frames[0]?.label}: ${refusal}.`);
+    if (refusal) throw new HeldBack(`The safety guard held back ${frames[0]?.label}: ${refusal}.`);
     if (!this.closed) for (const frame of frames) transcript?.frame("linkproof", frame, name);
   }
 
@@ -261,6 +266,7 @@ export class Wire<F extends Frame> {
 
   private hear(bytes: Uint8Array): void {
     if (this.failure) return;
+    this.options.guard?.hear?.(bytes);
     this.lastHeard = this.clock.now();
     this.bytesHeard += bytes.length;
     this.trailingBytes += bytes.length;
