@@ -5,6 +5,7 @@ import type { Codec, Frame } from "./frame.ts";
 import type { Random } from "./random.ts";
 import { applySettings, type Settable } from "./settings.ts";
 import { matchesGlob } from "./text.ts";
+import type { Transfer } from "./transfer.ts";
 import { lookUp } from "./usage.ts";
 import type { Level } from "./verdict.ts";
 import type { Guard, Wire } from "./wire.ts";
@@ -92,6 +93,8 @@ export interface Suite<S = object, D = object> {
   readonly roles: readonly Role<S, D>[];
   /** The profile that a dialect fits best. A suite that has this takes `--profile auto`. */
   profileOf?(dialect: D): string | undefined;
+  /** How it carries a file. A suite that has this works with `explore`. */
+  transfer?(settings: S): Transfer<S>;
 }
 
 export const AUTO_PROFILE = "auto";

@@ -12,6 +12,7 @@ import * as senderErrors from "./rules/sender-errors.ts";
 import * as senderStart from "./rules/sender-start.ts";
 import { Sender } from "./sender.ts";
 import { type Dialect, SETTABLE, type Settings } from "./settings.ts";
+import { transfer } from "./transfer.ts";
 
 export const xmodem: Suite<Settings, Dialect> = {
   name: "xmodem",
@@ -19,6 +20,7 @@ export const xmodem: Suite<Settings, Dialect> = {
   defaultProfile: "standard",
   profiles: PROFILES,
   settable: SETTABLE,
+  transfer,
   roles: [
     {
       name: "receiver",
