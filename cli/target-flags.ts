@@ -19,6 +19,7 @@ export function addLinkFlags(command: Command): Command {
     .option("--port-as <port>", "the fixed TCP port on which it listens", numeric)
     .option("--peer-as <port>", "the fixed TCP port that it dials", numeric)
     .option("--ports <first-last>", "the range from which {port} and {peer} are taken")
+    .option("--warp <n>", "run its clocks N times faster, and ours with them (Linux)", numeric)
     .option("--sandbox", "confine it with Bubblewrap")
     .optionsGroup("Options:");
 }

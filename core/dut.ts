@@ -30,6 +30,8 @@ export interface DutTraits {
   readonly toldWhereToStore: boolean;
   /** Its links other than the main one. */
   readonly links: readonly string[];
+  /** Its clocks can be made to follow a `clock` that is faster than real time. */
+  readonly warps?: boolean;
   /** How many can run at once, where something such as a fixed port limits that. */
   readonly mostAtOnce?: number;
 }
@@ -76,6 +78,8 @@ export interface Instance {
   prepare(): Promise<void>;
   /** Whether the exchange must be ended in the protocol's own way, as nothing else will reset the DUT. */
   readonly needsLeaving: boolean;
+  /** Why its timers cannot be following a faster clock, if that shows. */
+  warpObstacle?(): string | undefined;
   stop(): Promise<Epilogue>;
 }
 

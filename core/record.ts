@@ -56,6 +56,8 @@ export interface AttemptRecord extends Outcome {
   durationMs: number;
   /** The longest that the host kept us or the DUT waiting, where that was long enough to matter. */
   stalledMs?: number;
+  /** How many times faster than real time it ran; its transcript has the times that the DUT felt. */
+  warp?: number;
   /** Relative to the report's folder. */
   transcript: string;
 }
@@ -86,6 +88,8 @@ export interface RoleRecord extends DutRecord {
   role: string;
   /** What the clean exchange learned; absent if none worked. */
   dialect?: Record<string, unknown>;
+  /** How many times faster than real time its clocks ran. */
+  warp?: number;
 }
 
 export interface RunRecord {

@@ -72,6 +72,8 @@ export interface Role<S = object, D = object> {
    * roles learned in this run; a role that takes it waits for them.
    */
   dialects(settings: S, earlier?: D): readonly D[];
+  /** More dialects to try if the likeliest did not work, given what its attempt had learned by then. */
+  dialectsAfter?(failed: D, settings: S): readonly D[];
   /** Whether `dialects` wants `earlier`. */
   readonly learnsFromEarlierRoles?: boolean;
   /** Plays this role correctly. It returns on success, and throws a Violation if its peer makes it give up. */

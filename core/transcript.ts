@@ -11,6 +11,8 @@ const TAIL_EVENT_BYTES = 2048;
 
 /** What crossed the wire in one attempt. Past its limits it keeps the start and the end, and says so. */
 export class Transcript {
+  /** The shortest wait in which nothing came: the finest silence on which a verdict may rest. */
+  shortestSilenceMs = Number.POSITIVE_INFINITY;
   private readonly began: number;
   private readonly head: TranscriptEvent[] = [];
   private readonly tail: TranscriptEvent[] = [];
@@ -44,6 +46,10 @@ export class Transcript {
 
   remark(label: string, fault?: string): void {
     this.add({ at: this.since(this.clock.now()), from: "bench", label, fault });
+  }
+
+  silence(ms: number): void {
+    if (ms > 0) this.shortestSilenceMs = Math.min(this.shortestSilenceMs, ms);
   }
 
   markLeaving(): void {

@@ -148,6 +148,7 @@ export class Wire<F extends Frame> {
       const left = deadline + arriving - this.clock.now();
       if (left <= 0 || this.closed) {
         this.unheeded -= passedOver;
+        if (!this.closed) this.options.transcript?.silence(ms);
         return undefined;
       }
       await this.change(left);
@@ -202,6 +203,7 @@ export class Wire<F extends Frame> {
   /** Takes all frames that have come or come within `ms`. */
   async during(ms: number): Promise<Received<F>[]> {
     await this.pause(ms);
+    this.options.transcript?.silence(ms);
     return this.drain();
   }
 

@@ -9,7 +9,7 @@ import type { Epilogue, Exit } from "../core/dut.ts";
 import { BenchError } from "../core/verdict.ts";
 import { atLatestOnExit } from "./leftovers.ts";
 import { libc, O_CLOEXEC } from "./libc.ts";
-import { FAMILY_VARIABLE, Family, type Load, signalQuietly } from "./process-family.ts";
+import { FAMILY_VARIABLE, Family, type Load, type Member, signalQuietly } from "./process-family.ts";
 import { turnToStart } from "./start-gate.ts";
 
 export interface Launch {
@@ -172,7 +172,7 @@ export class Child {
   }
 
   /** Bubblewrap is left out: a signal to it would kill the program inside before that has written its output. */
-  private members() {
+  members(): Member[] {
     return this.family?.members().filter(({ name }) => name !== "bwrap") ?? [];
   }
 

@@ -5,6 +5,8 @@ export const FAMILY_VARIABLE = "LINKPROOF_FAMILY";
 export interface Member {
   pid: number;
   name: string;
+  /** It computes or waits for the disk, rather than for input or a timer. */
+  isBusy: boolean;
 }
 
 export function procFile(path: string): string {
@@ -26,8 +28,18 @@ function procFolder(path: string): number[] {
 function statusOf(pid: number) {
   const [, name = "", rest = ""] = /^\d+ \((.*)\) (.*)/s.exec(procFile(`${pid}/stat`)) ?? [];
   const fields = rest.split(" ");
-  return { name, isAlive: /^[^ZX]/.test(rest), session: Number(fields[3]), born: Number(fields[19]) };
+  return {
+    name,
+    isAlive: /^[^ZX]/.test(rest),
+    isBusy: /^[RD]/.test(rest),
+    session: Number(fields[3]),
+    born: Number(fields[19]),
+  };
 }
+
+/** The /proc paths of a process's threads. */
+export const threadsOf = (pid: number): string[] =>
+  procFolder(`${pid}/task`).map((thread) => `${pid}/task/${thread}`);
 
 const MARK = new RegExp(`${FAMILY_VARIABLE}=([\\w-]+)`);
 const ourBirth = statusOf(process.pid).born;
@@ -71,7 +83,9 @@ export class Family {
     examineNewProcesses();
     return [...examined].flatMap(([pid, { mark, born }]) => {
       const status = mark === this.mark ? statusOf(pid) : undefined;
-      return status?.isAlive && status.born === born ? [{ pid, name: status.name }] : [];
+      return status?.isAlive && status.born === born
+        ? [{ pid, name: status.name, isBusy: status.isBusy }]
+        : [];
     });
   }
 
@@ -79,10 +93,8 @@ export class Family {
   load(): Load {
     const load = { runningMs: 0, waitingMs: 0, turns: 0 };
     for (const { pid } of this.members()) {
-      for (const thread of procFolder(`${pid}/task`)) {
-        const [running = 0, waiting = 0, turns = 0] = procFile(`${pid}/task/${thread}/schedstat`)
-          .split(" ")
-          .map(Number);
+      for (const thread of threadsOf(pid)) {
+        const [running = 0, waiting = 0, turns = 0] = procFile(`${thread}/schedstat`).split(" ").map(Number);
         load.runningMs += running / 1e6;
         load.waitingMs += waiting / 1e6;
         load.turns += turns;

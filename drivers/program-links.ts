@@ -62,8 +62,8 @@ const stdioLink = (): ProgramLink => ({
   close() {},
 });
 
-function ptyLink(suffix: string, seenAs: string | undefined, sandboxed: boolean): ProgramLink {
-  const pty = new Pty();
+function ptyLink(suffix: string, seenAs: string | undefined, sandboxed: boolean, speed: number): ProgramLink {
+  const pty = new Pty(speed);
   // A private /dev has its own pts folder, so the pty needs another name in it.
   const path = seenAs ?? (sandboxed ? `/dev/ttyLP${pty.path.replace(/\D/g, "")}` : pty.path);
   return {
@@ -124,11 +124,13 @@ export async function programLink(
   name: string,
   kind: LinkKind,
   folder: string,
+  speed = 1,
 ): Promise<ProgramLink> {
   const suffix = name === MAIN_LINK ? "" : `:${name}`;
   if (kind === "stdio") return stdioLink();
   const hasPrivateDev = Boolean(spec.sandbox || spec["tty-as"]);
-  if (kind === "tty") return ptyLink(suffix, name === MAIN_LINK ? spec["tty-as"] : undefined, hasPrivateDev);
+  if (kind === "tty")
+    return ptyLink(suffix, name === MAIN_LINK ? spec["tty-as"] : undefined, hasPrivateDev, speed);
   return tcpLink(
     kind,
     suffix,

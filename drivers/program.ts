@@ -21,10 +21,12 @@ import { bubblewrap, foldersNamedBy, requireBubblewrap } from "./sandbox.ts";
 import { Steps, textsOfSteps } from "./steps.ts";
 import type { DutSpec, Surroundings } from "./target.ts";
 import { timeLimit } from "./time-limit.ts";
+import { warpFolder, warpObstacle, warpWords } from "./warp.ts";
 import { OUT_NAME, Workspace } from "./workspace.ts";
 
 const LINK_NAMES: Record<LinkKind, string> = { stdio: "stdio", tty: "pty", port: "tcp", peer: "tcp" };
 const MOST_HASHED_BYTES = 32 * 1024 * 1024;
+const LONGEST_START_MS = 2000;
 const LONGEST_LIFE_MS = 24 * 3_600_000;
 
 /** The SHA-256 of each file that the command names. */
@@ -67,6 +69,7 @@ export function programDut(spec: DutSpec, surroundings: Surroundings): Dut {
   return {
     traits: {
       fresh: true,
+      warps: true,
       takesFiles: used.includes("in"),
       toldWhereToStore: program.usesOut,
       links: [...kinds.keys(), ...endpoints.keys()].filter((name) => name !== MAIN_LINK),
@@ -119,7 +122,10 @@ class RunningProgram implements Instance {
   async launch(): Promise<void> {
     const { spec, kinds, endpoints } = this.program;
     for (const [name, kind] of kinds)
-      this.prepared.set(name, await programLink(spec, name, kind, this.workspace.root));
+      this.prepared.set(
+        name,
+        await programLink(spec, name, kind, this.workspace.root, this.options.clock.speed),
+      );
     const values = Object.assign(
       {},
       this.workspace.placeholders,
@@ -147,7 +153,12 @@ class RunningProgram implements Instance {
       }),
     );
     for (const [name, each] of endpoints) this.links.set(name, await each.open(this.options.signal, true));
+    if (this.options.clock.speed > 1) await this.untilStarted(child);
     await this.prepare();
+  }
+
+  warpObstacle(): string | undefined {
+    return this.child?.members().map(warpObstacle).find(Boolean);
   }
 
   link(name = MAIN_LINK): Link {
@@ -173,19 +184,30 @@ class RunningProgram implements Instance {
     return epilogue;
   }
 
+  /** Starting up takes real time, which must not count as time in which the program chose to be silent. */
+  private async untilStarted(child: Child): Promise<void> {
+    const deadline = realClock.now() + LONGEST_START_MS;
+    const isStarting = () => this.link().bytesReceived === 0 && child.members().some(({ isBusy }) => isBusy);
+    while (this.program.kinds.get(MAIN_LINK) === "stdio" && isStarting() && realClock.now() < deadline)
+      await sleep(realClock, 3);
+  }
+
   private confined([program = "", ...words]: string[]): string[] {
     const { spec, surroundings } = this.program;
-    const argv = [locateProgram(program), ...words];
+    const { speed } = this.options.clock;
+    const located = locateProgram(program);
+    const argv = [...(speed > 1 ? warpWords(speed) : []), located, ...words];
     if (!spec.sandbox && !spec["tty-as"]) return argv;
     const links = [...this.prepared.values()];
     const bridges = links.flatMap(({ bridge }) => bridge ?? []);
     const relay = bridges.length > 0 ? relayWords(bridges) : [];
-    const own = [argv[0] ?? "", ...this.program.words.slice(1)];
+    const own = [located, ...this.program.words.slice(1)];
     const confinement = {
       sandbox: Boolean(spec.sandbox),
       ptys: Object.assign({}, ...links.map(({ alias }) => alias)),
       readable: [
         ...(surroundings.visible ?? []),
+        ...(speed > 1 ? [warpFolder()] : []),
         ...foldersNamedBy(own),
         ...foldersNamedBy(relay.slice(0, 1)),
       ],

@@ -32,7 +32,8 @@ export class Pty implements Transport {
   private flushesAfterSpeaking = true;
   private sinceOurWrite = { spoke: false, flushedInput: false, flushedOutput: false };
 
-  constructor() {
+  /** `speed` is that of the program's clocks, by which our own waits must shrink. */
+  constructor(private readonly speed = 1) {
     requireLinux("A pty");
     const { O_RDWR, O_NOCTTY, O_NONBLOCK } = constants;
     this.master = libc().openpt(O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
@@ -57,7 +58,7 @@ export class Pty implements Transport {
     while (realClock.now() < deadline && !this.link.end && !signal.aborted) {
       if (this.link.bytesReceived > 0) return;
       if (this.flushes > 0 || !this.mode().equals(this.initialMode)) return sleep(realClock, SETTLE_MS);
-      await sleep(realClock, 10);
+      await sleep(realClock, 2 + 8 / this.speed);
     }
   }
 
@@ -109,7 +110,8 @@ export class Pty implements Transport {
   private async turnAround(): Promise<void> {
     const seen = this.sinceOurWrite;
     if (!seen.spoke) return;
-    const deadline = realClock.now() + (this.flushesAfterSpeaking ? FLUSH_WAIT_MS : 0);
+    const deadline =
+      realClock.now() + (this.flushesAfterSpeaking ? FLUSH_WAIT_MS / Math.sqrt(this.speed) : 0);
     do await sleep(realClock, 1);
     while (!seen.flushedInput && realClock.now() < deadline);
     this.flushesAfterSpeaking = seen.flushedInput;

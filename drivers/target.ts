@@ -46,6 +46,7 @@ export const targetSchema = z
     "allow-writes": z.boolean().describe("Run the rules that change the device."),
     seed: z.int().min(0).describe("The seed of all payloads and faults."),
     jobs: z.int().min(1).max(256).describe("How many rules run at once."),
+    warp: z.int().min(1).max(100).describe("Run a started program's clocks this many times faster."),
     out: z.string().min(1).describe("The report's folder."),
     format: z
       .union([z.array(z.enum(FORMATS)), z.enum(FORMATS)])

@@ -17,6 +17,8 @@ import { LiveSession, type SessionContext } from "./session.ts";
 const LONGEST_ATTEMPT_MS = 30 * 60_000;
 /** A delay of this much, as the DUT feels it, can change what it does. */
 const STALL_MS = 350;
+/** The real time that a program on a quiet host takes to react. */
+const REACTION_MS = 5;
 
 export interface AttemptPlan extends Pick<SessionContext, "storage" | "guardFor"> {
   rule: Rule;
@@ -41,7 +43,12 @@ export interface Attempt {
   established: boolean;
   dialect: object;
   durationMs: number;
+  speed: number;
   stalledMs?: number;
+  /** The host's delays were so long that what was awaited in vain may only have been late. */
+  mayHaveMissed: boolean;
+  /** It measured a time that is wrong by more than the host's delays. */
+  isClearOfTiming: boolean;
   cpuDemand: number;
   events: TranscriptEvent[];
   output?: string;
@@ -156,6 +163,9 @@ export async function attempt(plan: AttemptPlan): Promise<Attempt> {
     dialect,
     durationMs: Math.round((clock.now() - began) / clock.speed),
     stalledMs: stalledMs >= STALL_MS ? stalledMs : undefined,
+    speed: clock.speed,
+    mayHaveMissed: 2 * (stalledMs + REACTION_MS * clock.speed) > transcript.shortestSilenceMs,
+    isClearOfTiming: 2 * stalledMs < (violation?.finding.marginMs ?? 0),
     cpuDemand: epilogue.cpuDemand ?? 0,
     events,
     output: epilogue.output,

@@ -1,4 +1,4 @@
-import { realClock } from "../core/clock.ts";
+import { systemClock } from "../core/clock.ts";
 import type { Dut } from "../core/dut.ts";
 import { parseShard } from "../core/shard.ts";
 import { AUTO_PROFILE, roleOf, type Suite, settingsOf } from "../core/suite.ts";
@@ -104,6 +104,6 @@ export function resolveTarget(
     seed: target.seed ?? 1,
     jobs: target.jobs,
     shard: target.shard ? parseShard(target.shard) : undefined,
-    clock: realClock,
+    clock: systemClock(target.warp),
   };
 }

@@ -1,7 +1,7 @@
 import { setMaxListeners } from "node:events";
 import { INTERRUPTED, type Result, type RunRecord, SCHEMA } from "../core/record.ts";
 import { settingsByName } from "../core/settings.ts";
-import { AUTO_PROFILE, profileNamed, type Rule, settingsOf } from "../core/suite.ts";
+import { profileNamed, type Rule, settingsOf } from "../core/suite.ts";
 import type { Plan } from "./plan.ts";
 import { RoleRun, unattempted } from "./role-run.ts";
 import { Slots } from "./slots.ts";
@@ -23,7 +23,7 @@ export class Run {
     setMaxListeners(0, signal);
     for (const role of plan.suite.roles) {
       const dut = plan.duts[role.name];
-      if (dut) this.roles.push(new RoleRun(role, dut, { plan, slots, signal, earlier: this.roles.at(-1) }));
+      if (dut) this.roles.push(new RoleRun(role, dut, { plan, slots, signal }, this.roles.at(-1)));
     }
   }
 
@@ -80,19 +80,9 @@ export class Run {
       command,
       interrupted: this.interruption.signal.aborted || undefined,
       shard: this.plan.shard,
-      notes: this.roles.flatMap((role) => this.profileNote(role)),
+      notes: [...new Set(this.roles.flatMap((role) => role.notes))],
       roles: this.roles.map((role) => role.record),
       results: this.rules.map((rule) => this.finished.get(rule.id) ?? unattempted(rule, pending)),
     };
-  }
-
-  private profileNote({ role, profile, fittingProfile }: RoleRun): string[] {
-    if (!fittingProfile) return [];
-    if (this.plan.profile === AUTO_PROFILE)
-      return [`The ${role.name} was judged by profile ${profile}, which fits it best.`];
-    if (fittingProfile === profile) return [];
-    return [
-      `The ${role.name} speaks profile ${fittingProfile}, not ${profile}: try --profile ${fittingProfile}.`,
-    ];
   }
 }

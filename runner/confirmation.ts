@@ -1,0 +1,27 @@
+import type { Outcome } from "../core/record.ts";
+import type { Attempt } from "./attempt.ts";
+
+const SLOWER_BY = 4;
+
+export const isBroken = ({ verdict }: Outcome): boolean => verdict === "fail" || verdict === "warn";
+
+function nextWarpedSpeed(last: Attempt, before: Attempt | undefined): number | undefined {
+  // Silence may come from a timer that the warp does not reach, which only real time can show.
+  if (last.doubtful) return 1;
+  const isPass = last.outcome.verdict === "pass";
+  const wasSeenTwice = before?.outcome.verdict === last.outcome.verdict && !last.stalledMs;
+  const isSure = isPass
+    ? !last.mayHaveMissed
+    : last.events.length === 0 || last.isClearOfTiming || wasSeenTwice;
+  return isSure ? undefined : Math.max(1, Math.floor(last.speed / SLOWER_BY));
+}
+
+/** The speed at which a rule must be tried once more, if its attempts so far leave doubt. */
+export function nextSpeed(attempts: readonly Attempt[]): number | undefined {
+  const [last, before] = attempts.toReversed();
+  if (!last) return undefined;
+  if (last.speed > 1) return nextWarpedSpeed(last, before);
+  const wasStalled = last.stalledMs !== undefined && last.outcome.verdict !== "pass" && !last.isClearOfTiming;
+  const isSecondTry = before !== undefined && (before.speed === 1 || (before.doubtful && !last.stalledMs));
+  return (last.doubtful || wasStalled) && !isSecondTry ? 1 : undefined;
+}

@@ -1,0 +1,202 @@
+import { setMaxListeners } from "node:events";
+import { availableParallelism } from "node:os";
+import { type Clock, realClock, systemClock } from "../core/clock.ts";
+import type { Dut } from "../core/dut.ts";
+import type { Link } from "../core/link.ts";
+import { type Role, type Rule, settingsOf } from "../core/suite.ts";
+import type { Guard } from "../core/wire.ts";
+import { type Attempt, attempt } from "./attempt.ts";
+import { isBroken, nextSpeed } from "./confirmation.ts";
+import type { Plan } from "./plan.ts";
+import type { Slots } from "./slots.ts";
+import { clockFor } from "./warp.ts";
+
+const MOST_JOBS = 64;
+/** Programs that spin still answer in time when this many share a core. */
+const SPINNERS_PER_CORE = 8;
+
+export interface RunContext {
+  plan: Plan;
+  /** Shared by the run's roles. */
+  slots: Slots;
+  signal: AbortSignal;
+}
+
+/** A rule's attempts, and the one that gives the verdict. */
+export interface Examination {
+  attempts: Attempt[];
+  deciding: Attempt;
+  /** How many were tries at the same thing: another dialect, or a speed that proved too high, is none. */
+  tries: number;
+}
+
+interface Circumstances {
+  previous?: Attempt;
+  clock?: Clock;
+  signal?: AbortSignal;
+}
+
+/** Decides when, how often and at what speed each rule is tried on one DUT. */
+export class Examiner {
+  /** Why no further rule can be tried on a DUT that stays up. */
+  stuck: string | undefined;
+  clock: Clock;
+  /** Why it runs in real time though asked not to. */
+  warpNote: string | undefined;
+  private cpuDemand = 0;
+  private readonly storage: { isReadable: boolean };
+  private readonly guards = new WeakMap<Link, Guard>();
+
+  constructor(
+    private readonly role: Role,
+    private readonly dut: Dut,
+    private readonly context: RunContext,
+    public profile: string,
+  ) {
+    this.clock = context.plan.clock;
+    this.storage = { isReadable: dut.traits.toldWhereToStore };
+  }
+
+  get settings(): object {
+    return settingsOf(this.context.plan.suite, this.profile, this.context.plan.set);
+  }
+
+  /** Runs the clean exchange in each dialect until one works. */
+  async findDialect(rule: Rule, dialects: readonly object[]): Promise<Examination> {
+    if (this.clock.speed !== 1) {
+      const checked = await this.inTurn(rule, () => clockFor(this.dut, this.clock, this.context.signal));
+      this.clock = checked.clock;
+      this.warpNote = checked.note;
+    }
+    let found = await this.search(rule, dialects, this.clock);
+    if (this.clock.speed !== 1 && nextSpeed([found.deciding]) && !this.context.signal.aborted) {
+      const warped = found;
+      found = await this.search(rule, dialects, realClock);
+      found.attempts.unshift(...warped.attempts);
+      if (found.deciding.established && !warped.deciding.established) {
+        this.clock = realClock;
+        this.warpNote = "Ran in real time despite --warp: only then did the clean exchange work.";
+      }
+    }
+    this.cpuDemand = found.deciding.cpuDemand;
+    return found;
+  }
+
+  /** Undefined if the DUT is stuck. */
+  examine(rule: Rule, dialect: object): Promise<Examination | undefined> {
+    if (!this.dut.traits.fresh) return this.inTurn(rule, () => this.onSameDut(rule, dialect));
+    return this.confirmed((circumstances) =>
+      this.inTurn(rule, () => this.attempt(rule, dialect, circumstances), circumstances),
+    );
+  }
+
+  private async confirmed(tryOnce: (circumstances: Circumstances) => Promise<Attempt>): Promise<Examination> {
+    const attempts: Attempt[] = [];
+    for (let clock = this.clock; ; ) {
+      const deciding = await tryOnce({ clock, previous: attempts.at(-1) });
+      attempts.push(deciding);
+      const speed = this.context.signal.aborted ? undefined : nextSpeed(attempts);
+      if (!speed)
+        return { attempts, deciding, tries: attempts.filter((each) => each.speed === deciding.speed).length };
+      if (speed !== clock.speed) clock = systemClock(speed);
+    }
+  }
+
+  /** All attempts share one turn, so that a DUT which is stuck is known to be before the next rule. */
+  private async onSameDut(rule: Rule, dialect: object): Promise<Examination | undefined> {
+    if (this.stuck) return undefined;
+    const examination = await this.confirmed((circumstances) => this.attempt(rule, dialect, circumstances));
+    const [first, second] = examination.attempts;
+    const [clean = rule] = this.role.rules;
+    // A rule's own set-up may fail on a DUT that is well; only the clean exchange can tell.
+    if (!first || !second?.notReady || (await this.attempt(clean, dialect, { previous: second })).established)
+      return examination;
+    this.stuck =
+      second.outcome.verdict === "error"
+        ? `Not tried: the bench broke at ${rule.id}.`
+        : `Not tried: the DUT was no longer ready at ${rule.id}. Give the target a reset step.`;
+    if (!first.notReady && second.outcome.verdict !== "error") return { ...examination, deciding: first };
+    if (isBroken(second.outcome))
+      second.outcome = { verdict: "inconclusive", message: "The DUT was no longer ready." };
+    return examination;
+  }
+
+  /** After the likeliest dialect, the others go side by side where the DUT allows; the first in order wins. */
+  private async search(
+    rule: Rule,
+    [likeliest = {}, ...others]: readonly object[],
+    clock: Clock,
+  ): Promise<Examination> {
+    const first = await this.inTurn(rule, () => this.attempt(rule, likeliest, { clock }));
+    const attempts = [first];
+    if (first.established || this.context.signal.aborted) return { attempts, deciding: first, tries: 1 };
+
+    const again = clock.speed === 1 && nextSpeed(attempts) ? [likeliest] : [];
+    const suggested = this.role.dialectsAfter?.(first.dialect, this.settings) ?? [];
+    const dialects = first.outcome.verdict === "error" ? again : [...others, ...suggested, ...again];
+    const found = new AbortController();
+    setMaxListeners(0, found.signal);
+    const abort = () => found.abort();
+    this.context.signal.addEventListener("abort", abort);
+    const circumstances = { clock, previous: first, signal: found.signal };
+    const tried = (dialect: object) =>
+      this.inTurn(rule, () => this.attempt(rule, dialect, circumstances), circumstances);
+    const running = this.dut.traits.fresh ? dialects.map(tried) : [];
+    let examination = { attempts, deciding: first, tries: 1 };
+    for (const [index, dialect] of dialects.entries()) {
+      const next = await (running[index] ?? tried(dialect));
+      attempts.push(next);
+      if (next.established || dialect === likeliest)
+        examination = { attempts, deciding: next, tries: dialect === likeliest ? 2 : 1 };
+      if (next.established || found.signal.aborted) break;
+    }
+    abort();
+    await Promise.all(running);
+    this.context.signal.removeEventListener("abort", abort);
+    return examination;
+  }
+
+  private inTurn<T>(
+    rule: Rule,
+    job: () => Promise<T>,
+    { previous, clock = this.clock }: Circumstances = {},
+  ): Promise<T> {
+    const { plan, slots } = this.context;
+    const { fresh, mostAtOnce = MOST_JOBS } = this.dut.traits;
+    const cores = availableParallelism();
+    const affordable = (cores * SPINNERS_PER_CORE) / Math.min(1, this.cpuDemand * clock.speed);
+    const wanted =
+      plan.jobs ?? Math.min(MOST_JOBS, this.cpuDemand > 0.5 && clock.speed > 1 ? cores : affordable);
+    const wasBusy = previous?.speed === 1 && previous.stalledMs;
+    const jobs = Math.min(wanted, mostAtOnce, wasBusy ? cores : wanted);
+    // Long rules start first where they run side by side; on one board, the quick verdicts come first.
+    const priority = previous ? 0 : Boolean(rule.slow) === fresh ? 1 : 2;
+    return slots.run(1 / jobs, priority, job);
+  }
+
+  private attempt(rule: Rule, dialect: object, circumstances: Circumstances): Promise<Attempt> {
+    const { previous, clock = this.clock, signal = this.context.signal } = circumstances;
+    const { dut, profile, storage, settings } = this;
+    const { seed, allowWrites } = this.context.plan;
+    const guardFor = (link: Link, name?: string) => {
+      const guard = this.guards.get(link) ?? this.role.guard?.(settings, allowWrites, name);
+      if (guard) this.guards.set(link, guard);
+      return guard;
+    };
+    const afterTrouble = previous?.notReady ?? false;
+    return attempt({
+      rule,
+      dut,
+      profile,
+      settings,
+      dialect,
+      seed,
+      allowWrites,
+      clock,
+      signal,
+      storage,
+      guardFor,
+      afterTrouble,
+    });
+  }
+}
