@@ -1,0 +1,25 @@
+import type { Suite } from "../../core/suite.ts";
+import { codecFor } from "./codec.ts";
+import { dialects, profileOf } from "./dialect.ts";
+import { Node } from "./node.ts";
+import { PROFILES } from "./profiles.ts";
+import { RULES } from "./rules/index.ts";
+import { type Dialect, SETTABLE, type Settings } from "./settings.ts";
+
+export const dccnet: Suite<Settings, Dialect> = {
+  name: "dccnet",
+  title: "DCCNET, a full-duplex stop-and-wait link over TCP",
+  defaultProfile: "2018",
+  profiles: PROFILES,
+  settable: SETTABLE,
+  profileOf,
+  roles: [
+    {
+      name: "node",
+      rules: RULES,
+      dialects,
+      codec: (settings) => codecFor(settings),
+      reference: (peer) => new Node(peer).run(),
+    },
+  ],
+};
