@@ -1,47 +1,95 @@
-import { promisify } from "node:util";
+import type { EventEmitter } from "node:events";
 import type { SerialPort } from "serialport";
-import { realClock, sleep } from "../core/clock.ts";
-import { Link } from "../core/link.ts";
+import { type Clock, realClock, within } from "../core/clock.ts";
+import type { Link } from "../core/link.ts";
 import { messageOf } from "../core/text.ts";
 import { BenchError } from "../core/verdict.ts";
+import { formatOf, type Line, type Port, serialLink } from "./serial-line.ts";
+import { whyNotOpened } from "./serial-trouble.ts";
 
-export interface SerialOptions {
-  path: string;
-  baud: number;
+export type Binding = (typeof SerialPort)["binding"];
+type Handle = Awaited<ReturnType<Binding["open"]>>;
+
+const READ_BYTES = 64 * 1024;
+const CHECK_MS = 100;
+const LAST_BYTES_MS = 1000;
+
+export const systemBinding = async (): Promise<Binding> => (await import("serialport")).SerialPort.binding;
+
+/** The binding waits only for the event last asked for, so reading would stall a long write for good. */
+function pollBothWays(poller: EventEmitter & { poll(events?: number): void }): void {
+  const poll = poller.poll.bind(poller);
+  poller.poll = (events = 0) =>
+    poll(events | (poller.listenerCount("readable") && 1) | (poller.listenerCount("writable") && 2));
 }
 
-type Binding = (typeof SerialPort)["binding"];
+const works = (call: Promise<unknown>): Promise<boolean> =>
+  call.then(
+    () => true,
+    () => false,
+  );
 
-const BITS_PER_BYTE = 10;
-
-/** Opens a port as 8N1. Tests pass a mock `binding`. */
-export async function openSerial({ path, baud }: SerialOptions, binding?: Binding): Promise<Link> {
-  const { SerialPort } = await import("serialport");
-  const port = new SerialPort({ path, baudRate: baud, autoOpen: false, ...(binding && { binding }) });
-  try {
-    await promisify(port.open.bind(port))();
-  } catch (error) {
-    throw new BenchError(`Cannot open ${path}: ${messageOf(error).replace(/^Error: /, "")}.`);
-  }
-  let heardSinceWrite = false;
-  const link = new Link({
-    msPerByte: (BITS_PER_BYTE * 1000) / baud,
-    async write(bytes) {
-      // Some programs flush their input just after they speak; a virtual port answers faster than that.
-      if (heardSinceWrite) await sleep(realClock, 2);
-      heardSinceWrite = false;
-      if (!port.isOpen) return;
-      await new Promise<void>((resolve, reject) => {
-        port.write(bytes, (error) => (error ? reject(error) : resolve()));
-      });
+async function localPort(handle: Handle, path: string, line: Line): Promise<Port> {
+  if ("poller" in handle) pollBothWays(handle.poller);
+  const hasSignals = await works(handle.get());
+  const tellsBaud = await works(handle.getBaudRate());
+  // The binding sets all of them at once.
+  let signals = { dtr: line.dtr ?? true, rts: line.rts ?? true, brk: false };
+  if (hasSignals && (line.dtr !== undefined || line.rts !== undefined)) await handle.set(signals);
+  let lose = () => {};
+  let checking: NodeJS.Timeout | undefined;
+  let closing: Promise<void> | undefined;
+  return {
+    hasSignals,
+    listen(data, lost) {
+      lose = () => closing ?? lost(`${path} went away. Was the adapter unplugged?`);
+      const readOn = async () => {
+        for (const buffer = Buffer.alloc(READ_BYTES); ; ) {
+          const { bytesRead } = await handle.read(buffer, 0, buffer.length);
+          if (bytesRead > 0) data(Buffer.from(buffer.subarray(0, bytesRead)));
+        }
+      };
+      readOn().catch(lose);
+      // A port that is gone may just read as empty, which would pass for a silent DUT.
+      const check = () => (tellsBaud ? handle.getBaudRate() : handle.get()).catch(lose);
+      if (tellsBaud || hasSignals) checking = setInterval(check, CHECK_MS).unref();
     },
-    close: () => new Promise((resolve) => (port.isOpen ? port.close(() => resolve()) : resolve())),
-  });
-  const lost = () => link.finish(new BenchError(`${path} went away. Was the adapter unplugged?`));
-  port.on("close", lost).on("error", lost);
-  port.on("data", (bytes: Buffer) => {
-    heardSinceWrite = true;
-    link.deliver(bytes);
-  });
-  return link;
+    write: (bytes) => handle.write(Buffer.from(bytes)).catch(lose),
+    drain: () => handle.drain(),
+    setBaud: (baudRate) => handle.update({ baudRate }),
+    async setSignal(signal, on) {
+      const wanted = { ...signals, [signal === "break" ? "brk" : signal]: on };
+      await handle.set(wanted);
+      signals = wanted;
+    },
+    close() {
+      clearInterval(checking);
+      closing ??= (async () => {
+        // Bytes that flow control holds back would keep the port from closing.
+        const drained = await within(realClock, LAST_BYTES_MS, works(handle.drain()));
+        if (drained === undefined) await works(handle.flush());
+        await works(handle.close());
+      })();
+      return closing;
+    },
+  };
+}
+
+/** Opens a port of this host. Tests pass a mock `binding`. */
+export async function openSerial(
+  { path, ...line }: Line & { path: string },
+  binding?: Binding,
+  clock: Clock = realClock,
+): Promise<Link> {
+  const { flow, ...format } = formatOf(line);
+  const software = flow === "xonxoff";
+  const options = { ...format, rtscts: flow === "rtscts", xon: software, xoff: software };
+  let handle: Handle | undefined;
+  try {
+    handle = await (binding ?? (await systemBinding())).open({ path, baudRate: line.baud, ...options });
+    return serialLink(await localPort(handle, path, line), line, clock);
+  } catch (error) {
+    if (handle) await works(handle.close());
+    throw new BenchError(`Cannot open ${path}: ${whyNotOpened(path, messageOf(error))}`);
+  }
 }

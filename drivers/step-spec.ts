@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { command, duration, parsedBy } from "./spec-values.ts";
 
-const ACTIONS = ["send", "send-hex", "expect", "wait", "pulse", "run"] as const;
+const ACTIONS = ["send", "send-hex", "expect", "wait", "pulse", "prompt", "run"] as const;
 
 export const step = z
   .strictObject({
@@ -18,9 +18,14 @@ export const step = z
       ),
     wait: duration.describe("Time to let pass."),
     pulse: z.enum(["dtr", "rts"]).describe("A modem line to turn on, then off."),
+    prompt: z
+      .string()
+      .min(1)
+      .describe("What to ask of the operator. It waits for Enter, or for expect if given."),
     run: command.describe("A command to run; it must exit with 0."),
     for: duration.describe("The length of a pulse; 100ms unless given."),
-    timeout: duration.describe("How long the step may take; 30s unless given."),
+    invert: z.boolean().describe("The pulse turns its line off, then on."),
+    timeout: duration.describe("How long the step may take; 30s unless given, or 10m for a prompt."),
     background: z.boolean().describe("Leave the command running until the rule ends."),
     link: z.string().describe("The link to act on; the main one unless given."),
   })

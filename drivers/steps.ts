@@ -6,13 +6,17 @@ import { parseDuration, quoted, seconds } from "../core/text.ts";
 import { BenchError, Undecided } from "../core/verdict.ts";
 import { Child } from "./child.ts";
 import { anchorWords, fillText, fillWords, locateProgram, splitWords } from "./command.ts";
+import { promptOperator } from "./operator.ts";
 import type { Step } from "./step-spec.ts";
 import type { DutSpec } from "./target.ts";
 import { timeLimit } from "./time-limit.ts";
 import type { Workspace } from "./workspace.ts";
 
 const DEFAULT_TIMEOUT_MS = 30_000;
+const OPERATOR_TIMEOUT_MS = 600_000;
 const DEFAULT_PULSE_MS = 100;
+const BEFORE_PULSE_MS = 50;
+const REGAIN_PAUSE_MS = 20;
 const MOST_SEARCHED_BYTES = 1024 * 1024;
 
 export const textsOfSteps = ({ prepare = [], reset = [], readback = [] }: DutSpec): string[] =>
@@ -25,16 +29,21 @@ interface Context extends Pick<StartOptions, "transcript" | "signal"> {
   base: string;
   workspace: Workspace;
   link(name?: string): Link;
+  /** Opens a link again if it has ended, within `ms`. Absent where links cannot come back. */
+  regain?(name: string | undefined, ms: number): Promise<void>;
 }
 
 /** Carries out the `prepare`, `reset` and `readback` steps of one start. */
 export class Steps {
   private readonly children: Child[] = [];
   private captured: Record<string, string | undefined> = {};
+  private regain: Context["regain"];
 
   constructor(private readonly context: Context) {}
 
   async run(list: string, steps: readonly Step[] = []): Promise<void> {
+    // A DUT that restarts during readback has lost what it stored.
+    this.regain = list === "readback" ? undefined : this.context.regain;
     for (const [index, step] of steps.entries()) {
       this.context.signal.throwIfAborted();
       try {
@@ -72,14 +81,24 @@ export class Steps {
   }
 
   private async perform(step: Step): Promise<void> {
-    const timeoutMs = durationOf(step.timeout, DEFAULT_TIMEOUT_MS);
+    const { workspace, transcript, signal } = this.context;
+    const timeoutMs = durationOf(step.timeout, step.prompt ? OPERATOR_TIMEOUT_MS : DEFAULT_TIMEOUT_MS);
     if (step.run !== undefined) return this.command(step.run, step, timeoutMs);
+    if (step.prompt) {
+      transcript.remark(`asked the operator: ${quoted(step.prompt)}`);
+      await promptOperator(step.prompt, step.expect === undefined, timeoutMs, signal);
+    }
     if (step.wait !== undefined) await this.wait(durationOf(step.wait, 0));
-    if (step.pulse) await this.pulse(step.pulse, step);
+    if (step.pulse) await this.pulse(step.pulse, step, timeoutMs);
     if (step.send !== undefined)
-      await this.send(Buffer.from(fillText(step.send, this.context.workspace.placeholders)), step, timeoutMs);
+      await this.send(Buffer.from(fillText(step.send, workspace.placeholders)), step, timeoutMs);
     if (step["send-hex"] !== undefined) await this.send(fromHex(step["send-hex"]), step, timeoutMs);
-    if (step.expect !== undefined) await this.expect(step.expect, this.context.link(step.link), timeoutMs);
+    if (step.expect !== undefined) await this.expect(step.expect, step, timeoutMs);
+  }
+
+  private async linkOf({ link }: Step, ms: number): Promise<Link> {
+    await this.regain?.(link, ms);
+    return this.context.link(link);
   }
 
   private wait(ms: number): Promise<unknown> {
@@ -87,49 +106,69 @@ export class Steps {
     return within(realClock, ms, new Promise((resolve) => limit.addEventListener("abort", resolve)));
   }
 
-  private async pulse(line: "dtr" | "rts", step: Step): Promise<void> {
-    const { transport } = this.context.link(step.link);
+  private async pulse(line: "dtr" | "rts", step: Step, timeoutMs: number): Promise<void> {
+    const link = await this.linkOf(step, timeoutMs);
+    const { transport } = link;
     if (!transport.setModemLine) throw new BenchError(`this link has no ${line.toUpperCase()} line.`);
+    const resting = step.invert ?? false;
+    // Opening a port turns its lines on, and a reset through a capacitor needs the edge.
+    await transport.setModemLine(line, resting);
+    await sleep(realClock, BEFORE_PULSE_MS);
+    link.takeHeld();
     this.context.transcript.remark(`pulsed ${line.toUpperCase()}`);
-    await transport.setModemLine(line, true);
-    await sleep(realClock, durationOf(step.for, DEFAULT_PULSE_MS));
-    await transport.setModemLine(line, false);
+    await transport.setModemLine(line, !resting);
+    await this.wait(durationOf(step.for, DEFAULT_PULSE_MS));
+    await transport.setModemLine(line, resting);
   }
 
   private async send(bytes: Uint8Array, step: Step, timeoutMs: number): Promise<void> {
+    const { transport } = await this.linkOf(step, timeoutMs);
     this.context.transcript.remark(`typed ${quoted(latin1(bytes))}`);
-    const written = Promise.resolve(this.context.link(step.link).transport.write(bytes)).then(() => true);
+    const written = Promise.resolve(transport.write(bytes)).then(() => true);
     if (!(await within(realClock, timeoutMs, written)))
       throw new BenchError("the DUT does not read its link.");
   }
 
-  private async expect(pattern: string, link: Link, timeoutMs: number): Promise<void> {
-    const limit = timeLimit(timeoutMs, this.context.signal);
-    let heard = "";
-    let match: RegExpExecArray | null = null;
-    let stopListening = () => {};
-    await new Promise<void>((resolve) => {
-      limit.addEventListener("abort", () => resolve());
-      stopListening = link.listen({
-        data: (bytes) => {
-          heard = (heard + latin1(bytes)).slice(-MOST_SEARCHED_BYTES);
-          match ??= this.search(pattern, heard);
-          if (match) resolve();
-        },
-        ended: resolve,
-      });
-    });
-    stopListening();
-    if (link.end instanceof Error) throw link.end;
-    const found = this.search(pattern, heard);
-    if (!found) {
+  private async expect(pattern: string, step: Step, timeoutMs: number): Promise<void> {
+    const deadline = realClock.now() + timeoutMs;
+    const left = () => deadline - realClock.now();
+    for (;;) {
+      const link = await this.linkOf(step, left());
+      const heard = await this.hear(pattern, link, left());
+      const found = this.search(pattern, heard);
+      if (found) {
+        this.context.transcript.remark(`saw ${quoted(found[0])}`);
+        return link.unread(Buffer.from(heard.slice(found.index + found[0].length), "latin1"));
+      }
+      // A board that restarts takes its port or connection with it, and speaks on the new one.
+      if (link.end && this.regain) await this.wait(REGAIN_PAUSE_MS);
+      if (link.end && this.regain && left() > 0 && !this.context.signal.aborted) continue;
+      if (link.end instanceof Error) throw link.end;
       const got = heard ? `the last text was ${quoted(heard.slice(-80), 81)}` : "the DUT sent nothing";
       throw new BenchError(
         `no ${quoted(pattern)} ${link.end ? `before ${link.end}` : `within ${seconds(timeoutMs)}`}; ${got}.`,
       );
     }
-    this.context.transcript.remark(`saw ${quoted(found[0])}`);
-    link.unread(Buffer.from(heard.slice(found.index + found[0].length), "latin1"));
+  }
+
+  /** What comes until `pattern` does, the link ends, or `ms` is up. */
+  private async hear(pattern: string, link: Link, ms: number): Promise<string> {
+    const limit = timeLimit(Math.max(0, ms), this.context.signal);
+    let heard = "";
+    let stopListening = () => {};
+    await new Promise<void>((resolve) => {
+      if (limit.aborted) resolve();
+      limit.addEventListener("abort", () => resolve());
+      stopListening = link.listen({
+        data: (bytes) => {
+          heard = (heard + latin1(bytes)).slice(-MOST_SEARCHED_BYTES);
+          if (new RegExp(pattern).test(heard)) resolve();
+        },
+        ended: resolve,
+      });
+    });
+    stopListening();
+    return heard;
   }
 
   private search(pattern: string, text: string): RegExpExecArray | null {
