@@ -126,7 +126,7 @@ function storageCause(sent: Uint8Array, stored: Uint8Array, probe: Probe): strin
 }
 
 /** Ends the exchange, and checks that the DUT stored what it acknowledged. */
-export async function finish(probe: Probe): Promise<void> {
+export async function finish(probe: Probe, judgesRepeats = false): Promise<void> {
   const { dialect, note } = probe.bench;
   await flush(probe);
   await sendEnd(probe);
@@ -140,7 +140,7 @@ export async function finish(probe: Probe): Promise<void> {
   const sent = concat(...parts);
   // Storing a resend twice is for the rule on duplicates.
   const alternatives = probe.delivered.flatMap(({ data, copies }, index) =>
-    Array.from({ length: copies - 1 }, (_, extra) =>
+    Array.from({ length: judgesRepeats ? 0 : copies - 1 }, (_, extra) =>
       concat(...parts.toSpliced(index, 0, ...Array<Uint8Array>(extra + 1).fill(data))),
     ),
   );

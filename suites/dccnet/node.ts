@@ -17,7 +17,7 @@ export class Station {
   /** Our frame that waits for its ACK. */
   pending: { packet: Packet; dueAt: number; resends: number } | undefined;
   nextId = 0;
-  protected readonly layout: Layout;
+  readonly layout: Layout;
 
   constructor(
     readonly wire: Wire<Packet>,

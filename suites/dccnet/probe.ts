@@ -173,6 +173,12 @@ export class Probe extends Station {
     super.onConfirmed(packet);
   }
 
+  /** Records that the frame last delivered may have reached the DUT `more` further times. */
+  countCopies(more: number): void {
+    const last = this.delivered.at(-1);
+    if (last) last.copies += more;
+  }
+
   /** Whether another frame starts inside one whose checksum fails. */
   isInterleaved({ bytes, problem }: Packet): boolean {
     const lastStart = bytes.length - this.layout.opening.length * widthOf(this.format);

@@ -8,7 +8,6 @@ export const DOCUMENTS: Record<Edition, string> = {
 };
 
 const SECTIONS = {
-  encoding: { 2017: "Enquadramento", 2018: "2", 2019: "2", 2024: "Framing" },
   framing: { 2017: "Enquadramento", 2018: "3", 2019: "3", 2024: "Framing" },
   errors: { 2017: "Deteção de Erros", 2018: "4", 2019: "5", 2024: "Error Detection" },
   sequencing: { 2017: "Sequenciamento", 2018: "5", 2019: "6", 2024: "Sequencing" },
@@ -28,8 +27,10 @@ export const section = (edition: Edition, name: string): string => `${DOCUMENTS[
 export const cite = (topic: Topic, edition: Edition = "2018"): string =>
   section(edition, SECTIONS[topic][edition]);
 
-/** Where another edition says what `source` cites in that of 2018. */
+/** Where another edition says what `source` cites in that of 2018 or 2017. */
 export function sourceIn(edition: Edition, source: string): string {
-  const topic = (Object.keys(SECTIONS) as Topic[]).find((each) => cite(each) === source);
+  const topic = (Object.keys(SECTIONS) as Topic[]).find((each) =>
+    [cite(each), cite(each, "2017")].includes(source),
+  );
   return topic ? cite(topic, edition) : source;
 }

@@ -1,4 +1,18 @@
 import type { DccnetRule } from "../settings.ts";
 import { receive } from "./clean.ts";
+import { damageRules } from "./damage.ts";
+import { dataRules } from "./data.ts";
+import { endingRules } from "./ending.ts";
+import { formatRules } from "./format.ts";
+import { receivingRules } from "./receiving.ts";
+import { sendingRules } from "./sending.ts";
 
-export const RULES: DccnetRule[] = [receive];
+export const RULES: DccnetRule[] = [
+  receive,
+  ...dataRules,
+  ...formatRules,
+  ...damageRules,
+  ...receivingRules,
+  ...sendingRules,
+  ...endingRules,
+];

@@ -1,0 +1,221 @@
+import { ascii, concat, latin1, view } from "../../../core/bytes.ts";
+import { faulty, garbage } from "../../../core/faults.ts";
+import { type Frame, junk } from "../../../core/frame.ts";
+import { unwritten } from "../../../core/suite.ts";
+import { skip } from "../../../core/verdict.ts";
+import { frameImage, type Packet } from "../codec.ts";
+import { expectIgnored, finish, receiving } from "../exchange.ts";
+import { isStuffed, needsEscape, onWire, SOF, SYNC } from "../format.ts";
+import { withWrongChecksum } from "../payload.ts";
+import type { Probe } from "../probe.ts";
+import type { DccnetBench, DccnetRule } from "../settings.ts";
+import { cite } from "../sources.ts";
+
+const HEX_PROFILES = ["2018", "2019", "2019-report"];
+/** More than any frame of 2024 holds, and than most buffers do. */
+const EXCESS_LENGTH = 0x1100;
+
+const junkOnWire = ({ format }: Probe, bytes: Uint8Array, fault: string): Frame =>
+  faulty(junk(onWire(format, bytes)), fault);
+
+/** `packet` with its decoded bytes changed by `change`. */
+function damaged(
+  { format }: Probe,
+  packet: Packet,
+  fault: string,
+  change: (image: Buffer) => Uint8Array,
+): Frame {
+  return faulty(packet, fault, onWire(format, change(view(frameImage(format, packet)))));
+}
+
+function withLength(probe: Probe, packet: Packet, lengthAt: number, by: number): Frame {
+  return damaged(probe, packet, `length too ${by < 0 ? "short" : "long"} by ${Math.abs(by)}`, (image) => {
+    image.writeUInt16BE(image.readUInt16BE(lengthAt) + by, lengthAt);
+    return image;
+  });
+}
+
+/**
+ * The DUT must take `packet`, and one more. A DUT that has misread a length rightly waits for that many
+ * bytes, so it gets up to `owed` of them if a resend does not help.
+ */
+async function expectRecovery(probe: Probe, packet: Packet, occasion: string, owed = 0): Promise<void> {
+  const needsFiller = owed > 0 && !isStuffed(probe.format);
+  const answer = probe.watchForAck(packet);
+  if (!needsFiller || !(await probe.tryToDeliver(packet, 0))) {
+    if (needsFiller) await probe.transmit(junkOnWire(probe, Buffer.alloc(owed, "0"), "filler"));
+    if (answer()) probe.onConfirmed(packet);
+    else await probe.deliver(packet, `after ${occasion}`);
+  }
+  probe.countCopies(2);
+  await probe.deliver(probe.frame(), `after ${occasion} and one good frame`);
+}
+
+/** A frame arrives as `damage` makes it, and then whole. */
+async function recoverFrom(probe: Probe, damage: (packet: Packet) => Frame, owed = 0): Promise<void> {
+  const packet = probe.frame();
+  const frame = damage(packet);
+  await probe.transmit(frame);
+  await expectRecovery(probe, packet, frame.fault ?? "", owed);
+}
+
+async function receivingHex(bench: DccnetBench): Promise<Probe> {
+  if (bench.dialect.encoding === "raw") skip("The DUT does not send hex.");
+  return receiving(bench);
+}
+
+/** In hex, no half of these bytes can be taken for a part of an opening or an EOF. */
+const isHarmless = (byte: number) =>
+  !needsEscape(byte) && [byte >> 4, byte & 0xf].every((half) => half !== 0xc && half !== 0xd);
+
+export const damageRules: DccnetRule[] = [
+  {
+    id: "dccnet.node.bad-checksum",
+    level: "must",
+    says: "A frame whose checksum fails is ignored, and its resend is taken.",
+    source: cite("errors"),
+    async run(bench) {
+      const probe = await receiving(bench);
+      const packet = probe.frame();
+      const changed = damaged(probe, packet, "one data bit changed", (image) => {
+        const at = probe.layout.headerSize + 3;
+        return image.fill(image.readUInt8(at) ^ 1, at, at + 1);
+      });
+      await expectIgnored(probe, { ...packet, ...changed, kind: "data" }, "a frame with a changed bit");
+      await probe.deliver(packet, "resent whole");
+      await expectIgnored(
+        probe,
+        withWrongChecksum(probe.format, probe.frame()),
+        "a frame with a wrong checksum",
+      );
+      await probe.deliver(probe.frame(), "after a frame with a wrong checksum");
+      await finish(probe);
+    },
+  },
+  {
+    id: "dccnet.node.short-length",
+    level: "must",
+    says: "The DUT recovers from a length that is too short or, in 2019, from a lost SOF.",
+    source: cite("errors"),
+    needs: ["bad-checksum", "garbage"],
+    async run(bench) {
+      const probe = await receiving(bench);
+      const { lengthAt } = probe.layout;
+      await recoverFrom(probe, (packet) =>
+        lengthAt === undefined
+          ? damaged(probe, packet, "a lost SOF", (image) => image.subarray(1))
+          : withLength(probe, packet, lengthAt, -6),
+      );
+      await finish(probe);
+    },
+  },
+  {
+    id: "dccnet.node.long-length",
+    level: "must",
+    says: "The DUT recovers from a length that is too long, once that many bytes have come, or, in 2019, from a lost EOF.",
+    source: cite("errors"),
+    needs: ["bad-checksum", "garbage"],
+    async run(bench) {
+      const probe = await receiving(bench);
+      const { lengthAt } = probe.layout;
+      if (lengthAt === undefined)
+        await recoverFrom(probe, (packet) =>
+          damaged(probe, packet, "a lost EOF", (image) => image.subarray(0, -1)),
+        );
+      else {
+        for (const by of [6, EXCESS_LENGTH])
+          await recoverFrom(probe, (packet) => withLength(probe, packet, lengthAt, by), by === 6 ? 0 : by);
+      }
+      await finish(probe);
+    },
+  },
+  {
+    id: "dccnet.node.garbage",
+    level: "must",
+    says: "The DUT recovers from junk between frames.",
+    source: cite("errors"),
+    async run(bench) {
+      const probe = await receiving(bench);
+      const noise = (size: number) =>
+        junkOnWire(probe, garbage(bench.random, size, isHarmless).bytes, "garbage");
+      await recoverFrom(probe, () => noise(37));
+      const packet = probe.frame();
+      const answer = probe.watchForAck(packet);
+      await probe.transmit(noise(6), packet);
+      await probe.until(probe.period, answer);
+      if (answer()) probe.onConfirmed(packet);
+      else await expectRecovery(probe, packet, "garbage just before it");
+      await finish(probe);
+    },
+  },
+  {
+    id: "dccnet.node.stray-sync",
+    level: "must",
+    says: "The DUT recovers from a lone SYNC or SOF, even if it reads what follows as a length.",
+    source: cite("errors"),
+    needs: ["garbage", "bad-checksum"],
+    async run(bench) {
+      const probe = await receiving(bench);
+      const [stray, name] = isStuffed(probe.format)
+        ? [Uint8Array.of(SOF), "a lone SOF"]
+        : [SYNC, "a lone SYNC"];
+      // With the frame's first SYNC it makes an opening, and the second is then read as header fields.
+      const owed = view(SYNC).readUInt16BE((probe.layout.lengthAt ?? 0) % SYNC.length);
+      await recoverFrom(probe, () => junkOnWire(probe, stray, name), owed);
+      await finish(probe);
+    },
+  },
+  {
+    id: "dccnet.node.odd-nibbles",
+    level: "should",
+    says: "The DUT recovers from an odd number of hex characters between frames.",
+    source: unwritten("junk on the line need not come in pairs of characters"),
+    profiles: HEX_PROFILES,
+    needs: ["garbage"],
+    async run(bench) {
+      const probe = await receivingHex(bench);
+      await recoverFrom(probe, () => faulty(junk(ascii("567")), "three stray hex characters"));
+      await finish(probe);
+    },
+  },
+  {
+    id: "dccnet.node.non-hex",
+    level: "should",
+    says: "The DUT survives characters that are not hex, between frames and inside one.",
+    source: unwritten("damage on the line need not leave a character hex"),
+    profiles: HEX_PROFILES,
+    async run(bench) {
+      const probe = await receivingHex(bench);
+      const spoilt = (at: number) => (packet: Packet) =>
+        faulty(
+          packet,
+          "a frame with two characters that are not hex",
+          concat(packet.bytes).fill(0x7a, 2 * at, 2 * at + 2),
+        );
+      const { headerSize, checksumAt } = probe.layout;
+      // Sixteen characters, which keep a DUT that reads eight at a time in step.
+      await recoverFrom(probe, () =>
+        faulty(junk(ascii("xyz !?\r\n\x00\xff\xfe zyx\n")), "text that is not hex"),
+      );
+      await recoverFrom(probe, spoilt(headerSize + 2));
+      await recoverFrom(probe, spoilt(checksumAt));
+      await finish(probe);
+    },
+  },
+  {
+    id: "dccnet.node.upper-case",
+    level: "should",
+    says: "A frame in upper-case hex is taken.",
+    source: unwritten(
+      "only lower case is asked for, but the diagram in section 2 of the 2018 text has upper case",
+    ),
+    profiles: HEX_PROFILES,
+    async run(bench) {
+      const probe = await receivingHex(bench);
+      const packet = probe.frame();
+      const bytes = ascii(latin1(packet.bytes).toUpperCase());
+      await probe.deliver({ ...packet, bytes, fault: "upper case" }, "in upper-case hex", 2);
+      await finish(probe);
+    },
+  },
+];

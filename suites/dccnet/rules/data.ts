@@ -1,0 +1,172 @@
+import { allByteValues, concat, difference, equal } from "../../../core/bytes.ts";
+import { count } from "../../../core/text.ts";
+import { check, skip } from "../../../core/verdict.ts";
+import { encode, frameImage, type Packet } from "../codec.ts";
+import {
+  collect,
+  connect,
+  expectFrame,
+  finish,
+  longFile,
+  receiving,
+  requireReceiver,
+  requireSender,
+  shortFile,
+} from "../exchange.ts";
+import { DLE, EOF, type Format, isStuffed, layoutOf, SOF } from "../format.ts";
+import { checksumBytes, evenSize, makesOddFrame, unbrokenText } from "../payload.ts";
+import { Probe } from "../probe.ts";
+import type { DccnetBench, DccnetRule } from "../settings.ts";
+import { cite } from "../sources.ts";
+
+function checkFile(probe: Probe): void {
+  const { file, data, bench } = probe;
+  if (!file) bench.note("The data was not checked: the DUT sends a file of its own.");
+  else
+    check(equal(data, file), {
+      expected: `the ${count(file.length, "byte")} of the DUT's input in its frames`,
+      observed: difference(file, data),
+    });
+}
+
+/** Every byte value, the framing's own bytes, and a valid frame; in payloads that make frames of even length. */
+function trickyPayloads({ random, dialect }: DccnetBench): Uint8Array[] {
+  const { opening, dataFlags } = layoutOf(dialect);
+  const inner = (id: number) => frameImage(dialect, { id, flags: dataFlags, data: random.plain(8) });
+  return [
+    allByteValues(),
+    concat([EOF, DLE, DLE, EOF, SOF, 0x0d, 0x0a, 0x00], opening, opening, [DLE, EOF]),
+    concat(random.plain(4), inner(0), inner(1), random.plain(4)),
+  ].map((data) => (makesOddFrame(dialect, data.length) ? concat([0x20], data) : data));
+}
+
+/** Delivers `data` with a checksum in any of `formats`, where the choice between them is not the rule's subject. */
+async function deliverInAny(probe: Probe, data: Uint8Array, formats: readonly Format[]): Promise<void> {
+  const packets = formats.map((format) => encode(format, probe.frame(data)));
+  const isFirst = (packet: Packet, index: number) =>
+    packets.findIndex(({ checksum }) => checksum === packet.checksum) === index;
+  const [likeliest = probe.frame(data), ...others] = packets.filter(isFirst);
+  for (const packet of others.length > 0 ? [likeliest, ...others] : [])
+    if (await probe.tryToDeliver(packet, 0)) return;
+  await probe.deliver(likeliest, "", 3);
+}
+
+/** The checksums that a DUT may want on a frame with escapes, or of odd length. */
+function openChoices({ format, bench }: Probe): Format[] {
+  const told = bench.settings.checksumTaken;
+  const takings = told ? [told] : ([format.checksumTaken, "before-stuffing", "after-stuffing"] as const);
+  const paddings = [format.checksumOddByte, "a high byte", "a low byte", "nothing"] as const;
+  return paddings.flatMap((checksumOddByte) =>
+    takings.map((checksumTaken) => ({ ...format, checksumOddByte, checksumTaken })),
+  );
+}
+
+export const dataRules: DccnetRule[] = [
+  {
+    id: "dccnet.node.send",
+    level: "must",
+    says: "The input file is sent whole, in one frame or in several.",
+    source: cite("files"),
+    async run(bench) {
+      if (!bench.dut.takesFiles) requireSender(bench);
+      for (const file of bench.dut.takesFiles ? [shortFile(bench), longFile(bench)] : [shortFile(bench)]) {
+        const probe = await Probe.start(bench, file);
+        await expectFrame(probe, 0);
+        await collect(probe);
+        await probe.idle(probe.period / 2);
+        checkFile(probe);
+      }
+    },
+  },
+  {
+    id: "dccnet.node.transparency",
+    level: "must",
+    says: "All byte values are carried in both directions, also SYNC, SOF, EOF, the escape and a whole frame inside the data.",
+    source: cite("receiving"),
+    async run(bench) {
+      const { dialect, dut } = bench;
+      const payloads = trickyPayloads(bench);
+      if (dut.takesFiles && !dialect.sendsNothing) {
+        const sender = await Probe.start(bench, concat(...payloads));
+        await collect(sender);
+        checkFile(sender);
+        const choices = openChoices(sender);
+        const frame = sender.frames.find((each) =>
+          choices.every((format) => encode(format, each).checksum !== each.checksum),
+        );
+        const cause = "The DUT may sum signed bytes, or take its checksum on the other side of the stuffing.";
+        check(!frame, {
+          expected: "a right checksum on binary data",
+          observed: frame?.problem ?? "",
+          cause,
+          frame,
+        });
+        dialect.checksumTaken ??= sender.format.checksumTaken;
+      }
+      const probe = await receiving(bench);
+      for (const data of payloads) await deliverInAny(probe, data, openChoices(probe));
+      // The header is read by position, so an EOF or an escape in the checksum is neither.
+      for (const byte of isStuffed(dialect) ? [EOF, DLE] : []) {
+        const draw = () => probe.frame(concat(bench.random.plain(7), [0x0a], bench.random.bytes(2)));
+        const packet = bench.random.until(draw, (each) => checksumBytes(each).includes(byte));
+        await deliverInAny(probe, packet.data, openChoices(probe));
+      }
+      if (dialect.checksumTaken)
+        bench.note(`The checksum is taken ${dialect.checksumTaken.replace("-", " ")}.`);
+      await finish(probe);
+    },
+  },
+  {
+    id: "dccnet.node.largest-frame",
+    level: "must",
+    says: "The largest payload is taken, and none larger is sent.",
+    source: cite("sending"),
+    // A long frame reaches a program in pieces, however it is written.
+    needs: ["fragmented"],
+    async run(bench) {
+      const { dialect, dut, random } = bench;
+      const { largest } = layoutOf(dialect);
+      if (dut.takesFiles && !dialect.sendsNothing) {
+        const file = unbrokenText(random, evenSize(dialect, largest + 100));
+        const sender = await connect(bench, file);
+        sender.acknowledges = () => false;
+        const frame = await expectFrame(sender, 0);
+        const expected = `at most ${largest} bytes of a long file in a frame`;
+        check(frame.data.length <= largest, { expected, observed: frame.label, frame });
+        await sender.idle(sender.period / 5);
+        const rest = sender.heard.find(({ kind }) => kind === "junk");
+        check(!rest || dialect.frameSize !== undefined || rest.bytes.length < 100, {
+          expected,
+          observed: `${frame.label} and then ${rest?.label}`,
+          cause: "The DUT puts its whole file in one frame, and the length field overflows.",
+          frame,
+        });
+      }
+      const probe = await receiving(bench);
+      await deliverInAny(probe, unbrokenText(random, largest), openChoices(probe));
+      await finish(probe);
+    },
+  },
+  {
+    id: "dccnet.node.empty-input",
+    level: "should",
+    says: "With nothing to send, the DUT still receives, and sends no data frame but one with END.",
+    source: cite("files"),
+    needs: ["stays-up"],
+    async run(bench) {
+      requireReceiver(bench);
+      if (!bench.dut.takesFiles) skip("The DUT cannot be given a file to send ({in}).");
+      const probe = await connect(bench, new Uint8Array(0));
+      for (let index = 0; index < 3; index++)
+        await probe.deliver(probe.frame(), "from a DUT with an empty input");
+      await finish(probe);
+      const frame = probe.frames.find(({ data, isEnd }) => data.length > 0 || !isEnd);
+      check(!frame, { expected: "no data frame for an empty input", observed: frame?.label ?? "", frame });
+      check(!probe.layout.hasEnd || probe.frames.length > 0, {
+        expected: "an empty frame with END, without which its peer never finishes",
+        observed: "none",
+        doubtful: true,
+      });
+    },
+  },
+];

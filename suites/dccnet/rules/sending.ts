@@ -1,0 +1,207 @@
+import { equal } from "../../../core/bytes.ts";
+import { count, seconds } from "../../../core/text.ts";
+import { check, fail, isAbout, setUp, skip, undecided } from "../../../core/verdict.ts";
+import type { Packet } from "../codec.ts";
+import { expectFrame, nudge, sending, shortFile } from "../exchange.ts";
+import { RST_ID } from "../format.ts";
+import { withWrongChecksum } from "../payload.ts";
+import type { Heard, Probe } from "../probe.ts";
+import type { DccnetBench, DccnetRule } from "../settings.ts";
+import { cite, section } from "../sources.ts";
+
+/** A resend counts as missing after this many periods; how soon it comes is for the rule on the period. */
+const PATIENCE = 5;
+/** How many resends stand for "no limit". */
+const WATCHED_RESENDS = 20;
+
+const copiesOf = (probe: Probe, frame: Packet) =>
+  probe.packets.filter(({ kind, id }) => kind === "data" && id === frame.id);
+
+/** Waits until `frame` has been resent `amount` times, or the DUT stops; gives all its copies. */
+async function awaitResends(probe: Probe, frame: Packet, amount: number): Promise<Heard[]> {
+  const copies = () => copiesOf(probe, frame);
+  const hasReset = () => probe.packets.some(({ kind }) => kind === "rst");
+  for (let seen = copies().length; seen <= amount && !hasReset(); seen = copies().length)
+    if (!(await probe.within(PATIENCE * probe.period, () => copies().length > seen || hasReset()))) break;
+  return copies();
+}
+
+/** A violation if a frame with another ID than `frame` comes within `periods`. */
+async function expectNoNext(probe: Probe, frame: Packet, periods: number, expected: string): Promise<void> {
+  const from = Math.max(
+    0,
+    probe.frames.findIndex(({ bytes }) => bytes === frame.bytes),
+  );
+  const next = await probe.until(periods * probe.period, () =>
+    probe.frames.slice(from).find(({ id }) => id !== frame.id),
+  );
+  check(!next, { expected, observed: next?.label ?? "", frame: next });
+}
+
+/** The DUT gets `spoil`'s ACK for its first frame, and must stay with that frame. */
+async function expectUnmoved(
+  bench: DccnetBench,
+  what: string,
+  spoil: (probe: Probe, frame: Packet) => Packet,
+) {
+  const [probe, frame] = await sending(bench);
+  const since = probe.mark();
+  await probe.transmit({ ...spoil(probe, frame), fault: what });
+  const expected = `no new frame after ${what}`;
+  await expectNoNext(probe, frame, 1.5, expected);
+  // A DUT that sends only in answer to a frame has yet to show what it made of the ACK.
+  if (since().length === 0) await nudge(probe);
+  await expectNoNext(probe, frame, 0.7, expected);
+  if (since().some(({ kind }) => kind === "data")) return;
+  if (probe.hasWholeFile) undecided("Not decidable: the DUT neither resends nor has another frame to send.");
+  await probe.acknowledge(frame);
+  await setUp(() => expectFrame(probe, 1));
+}
+
+/** Leaves the DUT's frame unacknowledged for as many resends as it owes, and `more`. */
+async function starve(bench: DccnetBench, more: number) {
+  const [probe, frame] = await sending(bench, shortFile(bench));
+  const owed = bench.settings.resends ?? WATCHED_RESENDS;
+  const resends = (await awaitResends(probe, frame, owed + more)).length - 1;
+  return { probe, owed, resends, reset: probe.packets.find(({ kind }) => kind === "rst") };
+}
+
+export const sendingRules: DccnetRule[] = [
+  {
+    id: "dccnet.node.stop-and-wait",
+    level: "must",
+    says: "No new frame is sent before the last one's ACK.",
+    source: cite("sequencing"),
+    async run(bench) {
+      const [probe, first] = await sending(bench);
+      await expectNoNext(probe, first, 2.5, `no new frame before the ACK for ${first.label}`);
+      if (probe.hasWholeFile || probe.frames.length > 1) return;
+      await probe.acknowledge(first);
+      const second = await setUp(() => expectFrame(probe, 1));
+      await expectNoNext(probe, second, 1.5, `no new frame before the ACK for ${second.label}`);
+    },
+  },
+  {
+    id: "dccnet.node.retransmit",
+    level: "must",
+    says: "The same frame is resent while no ACK comes, on a quiet line and under incoming traffic.",
+    source: cite("resending"),
+    needs: ["stop-and-wait"],
+    async run(bench) {
+      const [probe, first] = await sending(bench);
+      const copies = await awaitResends(probe, first, 2);
+      const frame = copies.find(({ bytes }) => !equal(bytes, first.bytes));
+      check(!frame, {
+        expected: `${first.label} again, unchanged`,
+        observed: `another ${frame?.label}`,
+        frame,
+      });
+      check(copies.length > 2, {
+        expected: `${first.label} again, time after time, while it has no ACK`,
+        observed: probe.wire.absence(
+          PATIENCE * probe.period,
+          copies.length > 1 ? "one resend, then none" : "no resend",
+        ),
+        doubtful: true,
+      });
+      const busyMs = Math.max(3 * probe.period, 2 * ((copies[2]?.at ?? 0) - (copies[1]?.at ?? 0)));
+      const isResent = () => copiesOf(probe, first).length > copies.length;
+      for (const began = bench.clock.now(); bench.clock.now() < began + busyMs && !probe.wire.closed; ) {
+        await nudge(probe);
+        if (await probe.until(probe.period / 4, isResent)) return;
+      }
+      fail({
+        expected: `${first.label} again while our frames keep coming`,
+        observed: probe.wire.absence(busyMs, "no resend"),
+        cause: "The DUT resends only when a read times out, so any traffic puts its resend off.",
+        doubtful: true,
+      });
+    },
+  },
+  {
+    id: "dccnet.node.retransmit-period",
+    level: "must",
+    says: "Resends come about once a second.",
+    source: cite("resending"),
+    needs: ["retransmit", "stop-and-wait"],
+    async run(bench) {
+      const [probe, frame] = await sending(bench, shortFile(bench));
+      // A DUT may resend whenever it hears a frame, so the count starts once ours are over.
+      const before = copiesOf(probe, frame).length - 1;
+      const times = (await awaitResends(probe, frame, before + 3)).slice(before).map(({ at }) => at);
+      const gaps = times.slice(1).map((time, index) => time - (times[index] ?? 0));
+      const median = gaps.toSorted((a, b) => a - b)[1];
+      if (median === undefined) undecided("Not decidable: the DUT does not keep resending.");
+      check(isAbout(median, probe.period), {
+        expected: `a resend about every ${seconds(probe.period)}`,
+        observed: `gaps of ${gaps.slice(0, 3).map(seconds).join(", ")}`,
+        doubtful: true,
+      });
+    },
+  },
+  {
+    id: "dccnet.node.wrong-ack",
+    level: "must",
+    says: "An ACK with the other ID does not move the sender on.",
+    source: cite("sending"),
+    needs: ["stop-and-wait", "ack-format"],
+    run: (bench) =>
+      expectUnmoved(bench, "an ACK with the wrong ID", (probe, frame) =>
+        probe.ackFor({ ...frame, id: frame.id ^ 1 }),
+      ),
+  },
+  {
+    id: "dccnet.node.corrupt-ack",
+    level: "must",
+    says: "An ACK whose checksum fails does not move the sender on.",
+    source: cite("errors"),
+    needs: ["stop-and-wait", "bad-checksum"],
+    run: (bench) =>
+      expectUnmoved(bench, "an ACK with a wrong checksum", (probe, frame) =>
+        withWrongChecksum(probe.format, probe.ackFor(frame)),
+      ),
+  },
+  {
+    id: "dccnet.node.retry-limit",
+    level: "must",
+    says: "Resending goes on: at least 16 times in 2024, and without a limit (20 are watched) in the other editions.",
+    source: cite("resending"),
+    slow: true,
+    needs: ["retransmit", "stop-and-wait"],
+    async run(bench) {
+      const { probe, owed, resends, reset } = await starve(bench, 0);
+      check(resends >= owed, {
+        expected: `${owed} resends or more`,
+        observed: `${count(resends, "resend")}, then ${reset?.label ?? probe.wire.closed ?? "silence"}`,
+        frame: reset,
+        doubtful: !reset && !probe.wire.closed,
+      });
+    },
+  },
+  {
+    id: "dccnet.node.retry-rst",
+    level: "should",
+    says: "A DUT that gives up resending sends RST with ID FFFF, and closes the connection.",
+    source: section("2024", "Unrecoverable Errors"),
+    slow: true,
+    profiles: ["2024"],
+    needs: ["retransmit", "stop-and-wait"],
+    async run(bench) {
+      if (bench.dialect.edition !== "2024") skip("The edition that the DUT speaks has no RST.");
+      const { probe, owed, resends, reset } = await starve(bench, 5);
+      if (!reset && resends >= owed + 5) skip(`The DUT had not given up after ${resends} resends.`);
+      const observed = `${count(resends, "resend")}, then ${probe.wire.closed ?? "silence"}`;
+      check(reset !== undefined, {
+        expected: "RST from a DUT that gives up",
+        observed,
+        doubtful: !probe.wire.closed,
+      });
+      check(reset.id === RST_ID, { expected: "ID 65535 on RST", observed: `ID ${reset.id}`, frame: reset });
+      const closed = await probe.within(3 * probe.period, () => probe.wire.closed);
+      check(closed !== undefined, {
+        expected: "the connection to close after RST",
+        observed: "that it stays open",
+      });
+    },
+  },
+];
