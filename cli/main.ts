@@ -41,7 +41,7 @@ try {
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
   else {
-    for (const line of messageOf(error).split("\n")) console.error(`linkproof: ${printable(line)}`);
+    console.error(`linkproof: ${messageOf(error).split("\n").map(printable).join("\n  ")}`);
     process.exitCode = error instanceof UsageError ? 2 : error instanceof Interrupted ? 130 : 3;
   }
 }

@@ -153,7 +153,7 @@ class RunningProgram implements Instance {
       }),
     );
     for (const [name, each] of endpoints) this.links.set(name, await each.open(this.options.signal, true));
-    if (this.options.clock.speed > 1) await this.untilStarted(child);
+    await this.untilStarted(child);
     await this.prepare();
   }
 

@@ -37,6 +37,7 @@ export interface Attempt {
   outcome: Outcome;
   /** Another attempt might end otherwise. */
   doubtful: boolean;
+  restsOnSilence: boolean;
   /** The DUT never got as far as the rule's subject. */
   notReady: boolean;
   /** The exchange worked in `dialect`. */
@@ -158,6 +159,7 @@ export async function attempt(plan: AttemptPlan): Promise<Attempt> {
     outcome: { ...outcome, notes: notes.size > 0 ? [...notes] : undefined },
     doubtful:
       thrown instanceof NotReady || thrown instanceof BenchError || Boolean(violation?.finding.doubtful),
+    restsOnSilence: Boolean(violation?.finding.doubtful && !violation.finding.frame),
     notReady: thrown instanceof NotReady || thrown instanceof BenchError || (wasSilent && !dut.traits.fresh),
     established: established || outcome.verdict === "pass",
     dialect,

@@ -7,9 +7,9 @@ export const isBroken = ({ verdict }: Outcome): boolean => verdict === "fail" ||
 
 function nextWarpedSpeed(last: Attempt, before: Attempt | undefined): number | undefined {
   // Silence may come from a timer that the warp does not reach, which only real time can show.
-  if (last.doubtful) return 1;
+  if (last.restsOnSilence) return 1;
   const isPass = last.outcome.verdict === "pass";
-  const wasSeenTwice = before?.outcome.verdict === last.outcome.verdict && !last.stalledMs;
+  const wasSeenTwice = before?.outcome.verdict === last.outcome.verdict && !last.stalledMs && !last.doubtful;
   const isSure = isPass
     ? !last.mayHaveMissed
     : last.events.length === 0 || last.isClearOfTiming || wasSeenTwice;

@@ -16,6 +16,8 @@ export const SUITES = Object.fromEntries(
   ),
 );
 
+/** A built-in suite by its name, or a user's by its path. */
 export async function loadSuite(name: string): Promise<Suite> {
+  if (/[/\\]|\.[cm]?[jt]s$/.test(name)) return (await import("./import-suite.ts")).importSuite(name);
   return lookUp("suite", name, SUITES)();
 }

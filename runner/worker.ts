@@ -24,9 +24,7 @@ process.prependListener("disconnect", () => {
 
 save();
 const saving = setInterval(save, SAVE_EVERY_MS);
-registerRules(run, {
-  onEnd() {
-    clearInterval(saving);
-    save();
-  },
+registerRules(run, folder.transcripts, () => {
+  clearInterval(saving);
+  save();
 });

@@ -34,7 +34,7 @@ export function fuzzCodec(name, makeCodec, samples) {
         expect(toHex(concat(...split.map((frame) => frame.bytes)))).toBe(toHex(bytes));
         expect(frames(split)).toEqual(frames(decodeInPieces(makeCodec(), bytes, bytes.length + 1)));
       }),
-      { seed: 1, numRuns: 150 },
+      { seed: 1, numRuns: Number(process.env.FUZZ_RUNS ?? 150) },
     );
   });
 }

@@ -1,11 +1,11 @@
 import { settingsByName } from "../../core/settings.ts";
 import { ruleInProfile } from "../../core/suite.ts";
 
-const MARKER = "<!-- Generated from the catalogue by `npm run generate`. -->";
+export const MARKER = "<!-- Generated from the catalogue by `npm run generate`. -->";
 
 const row = (cells) =>
   `| ${cells.map((cell) => cell.replaceAll("|", "\\|").replaceAll("<", "&lt;")).join(" | ")} |`;
-const table = (head, rows) => [row(head), `|${"---|".repeat(head.length)}`, ...rows.map(row), ""];
+export const table = (head, rows) => [row(head), `|${"---|".repeat(head.length)}`, ...rows.map(row), ""];
 
 function levels(suite, rule) {
   const profiles = Object.keys(suite.profiles);
