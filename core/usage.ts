@@ -10,17 +10,21 @@ export class Interrupted extends Error {
   }
 }
 
+/** Two swapped letters count as one slip. */
 function editDistance(a: string, b: string): number {
-  let above = Array.from({ length: b.length + 1 }, (_, column) => column);
-  for (const [line, letter] of [...a].entries()) {
-    const row = [line + 1];
-    for (let column = 0; column < b.length; column++) {
-      const replace = (above[column] ?? 0) + (letter === b[column] ? 0 : 1);
-      row.push(Math.min(replace, (above[column + 1] ?? 0) + 1, (row[column] ?? 0) + 1));
+  const rows = [Array.from({ length: b.length + 1 }, (_, column) => column)];
+  const at = (line: number, column: number) => rows[line]?.[column] ?? Number.POSITIVE_INFINITY;
+  for (let line = 1; line <= a.length; line++) {
+    const row = [line];
+    rows.push(row);
+    for (let column = 1; column <= b.length; column++) {
+      const replace = at(line - 1, column - 1) + (a[line - 1] === b[column - 1] ? 0 : 1);
+      const isSwap = a[line - 1] === b[column - 2] && a[line - 2] === b[column - 1];
+      const swap = isSwap ? at(line - 2, column - 2) + 1 : replace;
+      row.push(Math.min(replace, swap, at(line - 1, column) + 1, at(line, column - 1) + 1));
     }
-    above = row;
   }
-  return above[b.length] ?? 0;
+  return at(a.length, b.length);
 }
 
 export function nearest(word: string, valid: readonly string[]): string | undefined {

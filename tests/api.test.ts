@@ -2,7 +2,14 @@ import { expect, test } from "vitest";
 import * as api from "../api/index.ts";
 import { judgeInMemory, resultOf } from "./support/memory.ts";
 
-const rule = (name, more) => ({ id: `toy.device.${name}`, level: "must", says: "It holds.", source: "None", run: async () => {}, ...more });
+const rule = (name, more) => ({
+  id: `toy.device.${name}`,
+  level: "must",
+  says: "It holds.",
+  source: "None",
+  run: async () => {},
+  ...more,
+});
 const toy = (...rules) => api.defineSuite({ name: "toy", roles: [{ name: "device", rules }] });
 
 test("the released names are all still there", () => {

@@ -19,7 +19,13 @@ function setUp(transport = {}, options = {}) {
   const written = [];
   const link = new Link({ write: (bytes) => void written.push(bytes), close() {}, ...transport });
   const transcript = new Transcript(clock);
-  return { clock, link, written, transcript, wire: new Wire({ link, clock, transcript, codec: lines, ...options }) };
+  return {
+    clock,
+    link,
+    written,
+    transcript,
+    wire: new Wire({ link, clock, transcript, codec: lines, ...options }),
+  };
 }
 
 test("a deadline adds the wire time and a fixed and a proportional slack", async () => {
@@ -32,7 +38,9 @@ test("a deadline adds the wire time and a fixed and a proportional slack", async
 test("a closed link ends a wait at once and is named; a broken bench is no violation", async () => {
   const closed = setUp();
   closed.clock.after(5, () => closed.link.finish("the program exited with code 1"));
-  await expect(closed.wire.expect("a line", 60_000)).rejects.toThrow("silence, then the program exited with code 1");
+  await expect(closed.wire.expect("a line", 60_000)).rejects.toThrow(
+    "silence, then the program exited with code 1",
+  );
   expect(closed.clock.now()).toBe(5);
 
   const broken = setUp();
@@ -54,9 +62,18 @@ test("a flood is a violation, and the transcript keeps its start and end only", 
 });
 
 test("no way of sending gets past the guard", async () => {
-  const { wire, written } = setUp({ lineError: async () => {} }, { guard: { admit: () => "it would reboot" } });
+  const { wire, written } = setUp(
+    { lineError: async () => {} },
+    { guard: { admit: () => "it would reboot" } },
+  );
   const frame = junk(Uint8Array.of(1, 0, 2));
-  const ways = [wire.send(frame), wire.sendTogether(frame, frame), wire.sendInPieces(frame, 1, 1), wire.sendWithLineError(frame, 1)];
-  for (const { reason } of await Promise.allSettled(ways)) expect(reason.message).toMatch(/held back.*would reboot/);
+  const ways = [
+    wire.send(frame),
+    wire.sendTogether(frame, frame),
+    wire.sendInPieces(frame, 1, 1),
+    wire.sendWithLineError(frame, 1),
+  ];
+  for (const { reason } of await Promise.allSettled(ways))
+    expect(reason.message).toMatch(/held back.*would reboot/);
   expect(written).toEqual([]);
 });

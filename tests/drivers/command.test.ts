@@ -15,7 +15,10 @@ test("a command is split as a shell splits it, with nothing expanded", () => {
 
 test("any words survive quoting and splitting", () => {
   const words = fc.array(fc.string(), { minLength: 1 });
-  fc.assert(fc.property(words, (some) => void expect(splitWords(some.map(shellWord).join(" "))).toEqual(some)), { seed: 1 });
+  fc.assert(
+    fc.property(words, (some) => void expect(splitWords(some.map(shellWord).join(" "))).toEqual(some)),
+    { seed: 1 },
+  );
 });
 
 test("only the program, an interpreter's script and ./ words are resolved", () => {
@@ -30,7 +33,13 @@ test("only the program, an interpreter's script and ./ words are resolved", () =
 
 test("a value is one word whatever it holds, and other braces stay", () => {
   const values = { in: ["a b;", "{out}"], out: ["$(x)"] };
-  expect(fillWords(["{in}", "-o={out}", "{other}", "{}"], values)).toEqual(["a b;", "{out}", "-o=$(x)", "{other}", "{}"]);
+  expect(fillWords(["{in}", "-o={out}", "{other}", "{}"], values)).toEqual([
+    "a b;",
+    "{out}",
+    "-o=$(x)",
+    "{other}",
+    "{}",
+  ]);
 });
 
 test("placeholders choose the links", () => {

@@ -15,7 +15,10 @@ const jsonSchema = z.toJSONSchema(targetSchema, { io: "input" });
 
 test.each([
   ["suite: xmodem\nexce: rx", 't.yaml:2:1: exce: unknown key "exce". Did you mean "exec"?'],
-  ["roles:\n  sender:\n    prepare:\n      - sned: x", 't.yaml:4:9: roles.sender.prepare.0.sned: unknown key "sned". Did you mean "send"?'],
+  [
+    "roles:\n  sender:\n    prepare:\n      - sned: x",
+    't.yaml:4:9: roles.sender.prepare.0.sned: unknown key "sned". Did you mean "send"?',
+  ],
   ["reset:\n  - pulse: dtx", 'unknown value "dtx". Did you mean "dtr"?'],
   ["seed: many", "t.yaml:1:1: seed: must be a number."],
   ["jobs: 0", "must be at least 1."],
@@ -44,9 +47,19 @@ test("it loads the same however it was saved", () => {
   const crlf = text.replaceAll("\n", "\r\n");
   const utf16 = (some) => Buffer.from(some, "utf16le");
   const path = join(folder(), "é t.yaml");
-  for (const bytes of [text, `\ufeff${crlf}`, utf16(`\ufeff${crlf}`), utf16(`\ufeff${text}`).swap16(), utf16(text), Buffer.from(text, "latin1")]) {
+  for (const bytes of [
+    text,
+    `\ufeff${crlf}`,
+    utf16(`\ufeff${crlf}`),
+    utf16(`\ufeff${text}`).swap16(),
+    utf16(text),
+    Buffer.from(text, "latin1"),
+  ]) {
     writeFileSync(path, bytes);
-    expect(readYamlFile(path, targetSchema).value).toEqual({ suite: "xmodem", exec: "'./pasta de João/rx' {out}" });
+    expect(readYamlFile(path, targetSchema).value).toEqual({
+      suite: "xmodem",
+      exec: "'./pasta de João/rx' {out}",
+    });
   }
   writeFileSync(path, "#".repeat(300_000));
   expect(() => readYamlFile(path, targetSchema)).toThrow("larger than the limit of 256 KiB");
@@ -54,11 +67,26 @@ test("it loads the same however it was saved", () => {
 
 test("whatever is typed gives a target or a usage error", () => {
   const sample = readFileSync(join(ROOT, "examples/u-boot.yaml"), "utf8");
-  const token = fc.oneof(fc.constantFrom(..."{}[]:-,#&*!|>'\"\n\t?%", "&a ", "*a", "<<: ", "!!set ", "__proto__: ", "---\n", "null"), fc.string());
+  const token = fc.oneof(
+    fc.constantFrom(
+      ..."{}[]:-,#&*!|>'\"\n\t?%",
+      "&a ",
+      "*a",
+      "<<: ",
+      "!!set ",
+      "__proto__: ",
+      "---\n",
+      "null",
+    ),
+    fc.string(),
+  );
   const edits = fc.array(fc.tuple(fc.nat(sample.length), fc.nat(20), token), { minLength: 1, maxLength: 4 });
   fc.assert(
     fc.property(edits, (some) => {
-      const text = some.reduce((before, [at, cut, added]) => before.slice(0, at) + added + before.slice(at + cut), sample);
+      const text = some.reduce(
+        (before, [at, cut, added]) => before.slice(0, at) + added + before.slice(at + cut),
+        sample,
+      );
       try {
         parse(text);
       } catch (error) {
@@ -70,19 +98,36 @@ test("whatever is typed gives a target or a usage error", () => {
 });
 
 test("the examples are valid targets", () => {
-  const names = readdirSync(join(ROOT, "examples")).filter((name) => name.endsWith(".yaml") && name !== "class.yaml");
-  for (const name of names) expect(readYamlFile(join(ROOT, "examples", name), targetSchema).value.suite).toBeDefined();
+  const names = readdirSync(join(ROOT, "examples")).filter(
+    (name) => name.endsWith(".yaml") && name !== "class.yaml",
+  );
+  for (const name of names)
+    expect(readYamlFile(join(ROOT, "examples", name), targetSchema).value.suite).toBeDefined();
 });
 
 test("the JSON Schema and the tables of keys are current (npm run generate rewrites them)", async () => {
-  await expect(`${JSON.stringify(jsonSchema, undefined, 2)}\n`).toMatchFileSnapshot(join(ROOT, "target.schema.json"));
+  await expect(`${JSON.stringify(jsonSchema, undefined, 2)}\n`).toMatchFileSnapshot(
+    join(ROOT, "target.schema.json"),
+  );
   const keys = (title, { properties }) => [
     `## ${title}`,
     "",
-    ...table(["Key", "Meaning"], Object.entries(properties).flatMap(([key, { description }]) => (description ? [[`\`${key}\``, description]] : []))),
+    ...table(
+      ["Key", "Meaning"],
+      Object.entries(properties).flatMap(([key, { description }]) =>
+        description ? [[`\`${key}\``, description]] : [],
+      ),
+    ),
   ];
   const path = join(ROOT, "docs/target-file.md");
   const [prose] = readFileSync(path, "utf8").split(MARKER);
-  const page = [prose.trimEnd(), "", MARKER, "", ...keys("Keys", jsonSchema), ...keys("Keys of a step", jsonSchema.$defs.step)];
+  const page = [
+    prose.trimEnd(),
+    "",
+    MARKER,
+    "",
+    ...keys("Keys", jsonSchema),
+    ...keys("Keys of a step", jsonSchema.$defs.step),
+  ];
   await expect(page.join("\n")).toMatchFileSnapshot(path);
 });

@@ -29,12 +29,19 @@ test("the same seed sends the same bytes whatever the jobs and the filter, and a
 test("a silent DUT fails the clean exchange, and no other rule is waited out", async () => {
   const { record } = await judge(silent);
   expect(rulesWith(record, "fail")).toEqual(["clean-transfer"]);
-  expect(resultOf(record, "duplicate")).toMatchObject({ verdict: "inconclusive", attempts: 0, message: /clean-transfer/ });
+  expect(resultOf(record, "duplicate")).toMatchObject({
+    verdict: "inconclusive",
+    attempts: 0,
+    message: /clean-transfer/,
+  });
   expect(exitCode(record)).toBe(1);
 });
 
 test("silence gets a second attempt, both are kept, and --strict minds", async () => {
-  const { record } = await judge(failingAt((start) => start === 2), { only: ["*.duplicate"] });
+  const { record } = await judge(
+    failingAt((start) => start === 2),
+    { only: ["*.duplicate"] },
+  );
   const { verdict, history } = resultOf(record, "duplicate");
   expect([verdict, ...history.map((attempt) => attempt.verdict)]).toEqual(["pass", "inconclusive", "pass"]);
   expect([exitCode(record), exitCode({ ...record, strict: true })]).toEqual([0, 1]);
@@ -47,7 +54,10 @@ test("wrong bytes get no second attempt", async () => {
 
 test("a filter does not turn an undecidable rule into a failure", async () => {
   const { record } = await judge(faultyReceivers["bad-check"].program, { only: ["*.retries"] });
-  expect(resultOf(record, "retries")).toMatchObject({ verdict: "inconclusive", blockedBy: "xmodem.receiver.bad-check" });
+  expect(resultOf(record, "retries")).toMatchObject({
+    verdict: "inconclusive",
+    blockedBy: "xmodem.receiver.bad-check",
+  });
   expect(exitCode(record)).toBe(3);
 });
 
@@ -57,16 +67,26 @@ test("--skip wins over --only, but the clean exchange always runs", async () => 
 });
 
 test("a DUT that stays up and gets stuck leaves the rest inconclusive", async () => {
-  const { record } = await judge(failingAt((start) => start > 2), { quick: true, dut: { fresh: false, mostAtOnce: 1 } });
+  const { record } = await judge(
+    failingAt((start) => start > 2),
+    { quick: true, dut: { fresh: false, mostAtOnce: 1 } },
+  );
   expect(rulesWith(record, "pass")).toEqual(["clean-transfer", "start"]);
   expect(rulesWith(record, "fail", "warn", "error")).toEqual([]);
-  expect(resultOf(record, "eot")).toMatchObject({ verdict: "inconclusive", attempts: 0, message: /no longer ready/ });
+  expect(resultOf(record, "eot")).toMatchObject({
+    verdict: "inconclusive",
+    attempts: 0,
+    message: /no longer ready/,
+  });
 });
 
 test("with no way to read the data back, the result says so", async () => {
   const forgetful = (peer) => reference({ ...peer, store() {} });
   const { record } = await judge(forgetful, { only: ["*.wrap"], dut: { toldWhereToStore: false } });
-  expect(resultOf(record, "wrap")).toMatchObject({ verdict: "pass", notes: [expect.stringMatching(/not checked/)] });
+  expect(resultOf(record, "wrap")).toMatchObject({
+    verdict: "pass",
+    notes: [expect.stringMatching(/not checked/)],
+  });
 });
 
 describe("under warp", () => {
