@@ -67,8 +67,10 @@ export class RoleRun {
 
   async judge(rule: Rule): Promise<Result> {
     const { plan } = this.context;
-    const left = exclusion(rule, plan);
-    if (rule === this.clean || (!left && isInShard(rule, plan))) return this.decided(rule);
+    const isClean = rule === this.clean;
+    // No filter leaves out the clean exchange, but one that changes the device needs its flag like any rule.
+    const left = exclusion(rule, isClean ? { ...plan, only: [], skip: [], quick: false } : plan);
+    if (!left && (isClean || isInShard(rule, plan))) return this.decided(rule);
     return unattempted(this.inProfile(rule) ?? rule, {
       verdict: "skip",
       message: left ?? "Left to another shard.",
