@@ -65,4 +65,9 @@ export interface Session<F extends Frame> {
    * runs on a new wire however the rule ends, also after Ctrl-C.
    */
   onLeave(leave: (wire: Wire<F>) => Promise<void>, always?: boolean): void;
+  /**
+   * What a DUT that stays up is sent once, when the run is done with it, also after Ctrl-C. It replaces what
+   * an earlier rule asked for.
+   */
+  onParting(part: ((wire: Wire<F>) => Promise<void>) | undefined): void;
 }

@@ -106,7 +106,14 @@ export class Wire<F extends Frame> {
     let longestGap = 0;
     for (const [index, piece] of pieces.entries()) {
       const before = Math.max(this.clock.now(), this.sendingUntil);
-      if (index > 0) await this.pause(gapMs);
+      if (index > 0) {
+        await this.pause(gapMs).catch(async (error: unknown) => {
+          // The guard admitted the whole frame; left cut, it would be completed by whatever comes next.
+          if (this.options.guard && !this.link.end)
+            await this.link.transport.write(concat(...pieces.slice(index)));
+          throw error;
+        });
+      }
       longestGap = Math.max(longestGap, this.clock.now() - before);
       await this.write(piece);
     }

@@ -20,7 +20,7 @@ const STALL_MS = 350;
 /** The real time that a program on a quiet host takes to react. */
 const REACTION_MS = 5;
 
-export interface AttemptPlan extends Pick<SessionContext, "storage" | "guardFor"> {
+export interface AttemptPlan extends Pick<SessionContext, "storage" | "parting" | "guardFor"> {
   rule: Rule;
   dut: Dut;
   profile: string;

@@ -5,7 +5,7 @@ import type { Dut } from "../core/dut.ts";
 import type { Link } from "../core/link.ts";
 import { type Role, type Rule, settingsOf } from "../core/suite.ts";
 import type { Guard } from "../core/wire.ts";
-import { type Attempt, attempt } from "./attempt.ts";
+import { type Attempt, type AttemptPlan, attempt } from "./attempt.ts";
 import { isBroken, nextSpeed } from "./confirmation.ts";
 import type { Plan } from "./plan.ts";
 import type { Slots } from "./slots.ts";
@@ -45,6 +45,7 @@ export class Examiner {
   warpNote: string | undefined;
   private cpuDemand = 0;
   private readonly storage: { isReadable: boolean };
+  private readonly parting: AttemptPlan["parting"] = {};
   private readonly guards = new WeakMap<Link, Guard>();
 
   constructor(
@@ -174,9 +175,16 @@ export class Examiner {
     return slots.run(1 / jobs, priority, job);
   }
 
+  /** Sends what the rules left for the end of the run. */
+  async part(): Promise<void> {
+    const { steps } = this.parting;
+    this.parting.steps = undefined;
+    await steps?.();
+  }
+
   private attempt(rule: Rule, dialect: object, circumstances: Circumstances): Promise<Attempt> {
     const { previous, clock = this.clock, signal = this.context.signal } = circumstances;
-    const { dut, profile, storage, settings } = this;
+    const { dut, profile, storage, parting, settings } = this;
     const { seed, allowWrites } = this.context.plan;
     const guardFor = (link: Link, name?: string) => {
       const guard = this.guards.get(link) ?? this.role.guard?.(settings, allowWrites, name);
@@ -195,6 +203,7 @@ export class Examiner {
       clock,
       signal,
       storage,
+      parting,
       guardFor,
       afterTrouble,
     });

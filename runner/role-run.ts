@@ -81,6 +81,7 @@ export class RoleRun {
   /** Waits for all that was begun, also for rules that ran only because another builds on them. */
   async settle(): Promise<void> {
     await Promise.all(this.results.values());
+    await this.examiner.part();
   }
 
   private get clean(): Rule {
@@ -105,6 +106,7 @@ export class RoleRun {
     if (earlier && !earlier.dut.traits.fresh) {
       // Two roles may be on one port, which cannot be opened twice.
       await Promise.all(earlier.role.rules.map((rule) => earlier.judge(rule)));
+      await earlier.settle();
       await earlier.dut.close();
     } else if (earlier && this.role.learnsFromEarlierRoles) await earlier.decided(earlier.clean);
     const rule = this.inProfile(this.clean) ?? this.clean;

@@ -19,6 +19,8 @@ export interface SessionContext {
   signal: AbortSignal;
   /** Whether the DUT is known to store files where we can read them; a session may find out that it does. */
   storage: { isReadable: boolean };
+  /** Shared by the rules of a role. */
+  parting: { steps?: () => Promise<void> };
   guardFor(link: Link, name?: string): Guard | undefined;
   note(text: string): void;
 }
@@ -91,18 +93,25 @@ export class LiveSession<F extends Frame> implements Session<F> {
     if (always || this.instance.needsLeaving) this.leaving = leave;
   }
 
+  onParting(part: ((wire: Wire<F>) => Promise<void>) | undefined): void {
+    this.context.parting.steps = part && (() => this.leave(part));
+  }
+
   async end(): Promise<Epilogue> {
     this.release(false);
-    if (this.leaving && !this.instance.link().end) {
-      const limit = new AbortController();
-      const cancel = realClock.after(LEAVING_MS, () => limit.abort());
-      this.context.transcript.markLeaving();
-      // If leaving goes wrong, the next rule finds the DUT not ready and says so.
-      await this.leaving(this.wireTo(undefined, this.codec, limit.signal)).catch(() => {});
-      cancel();
-      this.release(false);
-    }
+    if (this.leaving) await this.leave(this.leaving);
     return this.instance.stop();
+  }
+
+  private async leave(steps: (wire: Wire<F>) => Promise<void>): Promise<void> {
+    if (this.instance.link().end) return;
+    const limit = new AbortController();
+    const cancel = realClock.after(LEAVING_MS, () => limit.abort());
+    this.context.transcript.markLeaving();
+    // If leaving goes wrong, the next rule finds the DUT not ready and says so.
+    await steps(this.wireTo(undefined, this.codec, limit.signal)).catch(() => {});
+    cancel();
+    this.release(false);
   }
 
   /** The DUT's files as soon as they are right, or else once it has had its time and was ended. */
