@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs";
+import type { z } from "zod";
 import type { Suite } from "../core/suite.ts";
 import { kebabCase, quoted } from "../core/text.ts";
 import { UsageError } from "../core/usage.ts";
@@ -13,11 +14,13 @@ const DEFAULT_FILE = "linkproof.yaml";
 
 export type Flags = Readonly<Record<string, unknown>>;
 
-export interface GivenTarget {
+export interface GivenTarget<T = Target> {
   suite: Suite;
-  target: Target;
+  target: T;
   placeOf(path: KeyPath): string;
 }
+
+type Schema<T> = z.ZodType<T> & { shape: object };
 
 export function parseSettings(pairs: readonly string[] = []): Record<string, string> {
   const entries = pairs.map((pair) => {
@@ -29,25 +32,32 @@ export function parseSettings(pairs: readonly string[] = []): Record<string, str
 }
 
 /** The flags that have a key in the target file, as a target. */
-function targetOfFlags(flags: Flags): Target {
+export function targetOfFlags<T>(flags: Flags, schema: Schema<T>): T {
   const entries = Object.entries(flags).map(([name, value]): [string, unknown] => [
     kebabCase(name),
     name === "set" && Array.isArray(value) ? parseSettings(value) : value,
   ]);
-  const known = entries.filter(([key, value]) => key in targetSchema.shape && value !== undefined);
-  return checked(targetSchema, Object.fromEntries(known), ([key]) => `--${String(key)}`);
+  const known = entries.filter(([key, value]) => key in schema.shape && value !== undefined);
+  return checked(schema, Object.fromEntries(known), ([key]) => `--${String(key)}`);
 }
 
 /** The target file, if any, with the command line on top of it. */
-export async function givenTarget(suiteName: string | undefined, flags: Flags): Promise<GivenTarget> {
-  const typed = targetOfFlags(flags);
+export const givenTarget = (suiteName: string | undefined, flags: Flags): Promise<GivenTarget> =>
+  givenWith(targetSchema, suiteName, flags);
+
+/** As `givenTarget`, for a command whose file has further keys. */
+export async function givenWith<T extends Target>(
+  schema: Schema<T>,
+  suiteName: string | undefined,
+  flags: Flags,
+): Promise<GivenTarget<T>> {
+  const typed = targetOfFlags(flags, schema);
   const named = typeof flags.target === "string" ? flags.target : undefined;
-  let file =
-    named || existsSync(DEFAULT_FILE) ? readYamlFile(named ?? DEFAULT_FILE, targetSchema) : undefined;
+  let file = named || existsSync(DEFAULT_FILE) ? readYamlFile(named ?? DEFAULT_FILE, schema) : undefined;
   // A file that merely lies here and is about another protocol has nothing to add.
   if (!named && suiteName && file?.value.suite && file.value.suite !== suiteName) file = undefined;
-  const filed = file?.value ?? {};
-  const target: Target = {
+  const filed = file?.value ?? schema.parse({});
+  const target: T = {
     ...overlay(filed, typed),
     suite: suiteName ?? filed.suite,
     set: { ...filed.set, ...typed.set },

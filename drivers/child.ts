@@ -9,6 +9,7 @@ import type { Epilogue, Exit } from "../core/dut.ts";
 import { BenchError } from "../core/verdict.ts";
 import { atLatestOnExit } from "./leftovers.ts";
 import { libc, O_CLOEXEC } from "./libc.ts";
+import { type Limits, limitWords, watchLimits } from "./limits.ts";
 import { FAMILY_VARIABLE, Family, type Load, type Member, signalQuietly } from "./process-family.ts";
 import { turnToStart } from "./start-gate.ts";
 
@@ -18,6 +19,8 @@ export interface Launch {
   env?: Readonly<Record<string, string>>;
   /** Its stdout is a link, so it is not logged. */
   stdoutIsLink?: boolean;
+  /** It is killed if it, or what it puts into `folder`, goes past them. */
+  limits?: Limits & { folder: string };
 }
 
 const KEPT_OUTPUT_BYTES = 16 * 1024;
@@ -50,7 +53,10 @@ export class Child {
   readonly stdout: Readable;
   /** Settles when it ends, by itself or not. */
   readonly exit: Promise<Exit>;
+  /** The limit that it went past, if any. */
+  exceeded: string | undefined;
   private readonly stderr: Readable;
+  private readonly endWatch: (() => void) | undefined;
   private readonly process: ChildProcess;
   private readonly family: Family | undefined;
   private readonly began = realClock.now();
@@ -73,7 +79,8 @@ export class Child {
     return child;
   }
 
-  private constructor({ argv: [program = "", ...words], cwd, env, stdoutIsLink }: Launch) {
+  private constructor({ argv, cwd, env, stdoutIsLink, limits }: Launch) {
+    const [program = "", ...words] = limits ? [...limitWords(limits), ...argv] : argv;
     const pipes = process.platform === "linux" ? realPipes() : undefined;
     const environment = Object.entries(process.env).filter(
       ([name]) => !/^(VITEST|NODE_ENV$|TEST$)/.test(name),
@@ -100,6 +107,17 @@ export class Child {
       });
     });
     this.lowerPriority();
+    this.endWatch =
+      limits &&
+      watchLimits(
+        limits,
+        limits.folder,
+        () => this.members(),
+        (limit) => {
+          this.exceeded = limit;
+          this.killAll();
+        },
+      );
   }
 
   /** The end of what it printed. */
@@ -139,6 +157,7 @@ export class Child {
     if (!this.stderr.closed)
       await within(realClock, 100, new Promise((done) => this.stderr.once("close", done)));
     this.release();
+    if (this.exceeded) notes.push(`The program went past its limit of ${this.exceeded}, and was ended.`);
     if (this.outputBytes > FLOOD_OUTPUT_BYTES)
       notes.push("The program flooded its stdout or stderr; only the end was kept.");
     const { runningMs, waitingMs, turns, afterMs } = this.sample;
@@ -184,6 +203,7 @@ export class Child {
 
   private release(): void {
     this.killAll();
+    this.endWatch?.();
     for (const stream of [this.stdin, this.stdout, this.stderr]) stream.destroy();
   }
 }

@@ -18,6 +18,7 @@ import {
 } from "./program-links.ts";
 import { relayWords } from "./relay.ts";
 import { bubblewrap, foldersNamedBy, requireBubblewrap } from "./sandbox.ts";
+import { shaped } from "./serial-shaping.ts";
 import { Steps, textsOfSteps } from "./steps.ts";
 import type { DutSpec, Surroundings } from "./target.ts";
 import { timeLimit } from "./time-limit.ts";
@@ -120,7 +121,7 @@ class RunningProgram implements Instance {
   }
 
   async launch(): Promise<void> {
-    const { spec, kinds, endpoints } = this.program;
+    const { spec, kinds, endpoints, surroundings } = this.program;
     for (const [name, kind] of kinds)
       this.prepared.set(
         name,
@@ -136,6 +137,7 @@ class RunningProgram implements Instance {
     const child = await Child.start({
       argv: this.confined(fillWords(this.program.words, values)),
       cwd: this.workspace.folder,
+      limits: surroundings.limits && { ...surroundings.limits, folder: this.workspace.root },
       stdoutIsLink: kinds.get(MAIN_LINK) === "stdio",
     });
     this.child = child;
@@ -148,7 +150,7 @@ class RunningProgram implements Instance {
     await Promise.all(
       [...this.prepared].map(async ([name, prepared]) => {
         const link = await prepared.connect(child, signal);
-        this.links.set(name, link);
+        this.links.set(name, name === MAIN_LINK ? shaped(link, spec) : link);
         void child.exit.then((exit) => this.finishAfterLastBytes(link, prepared, exit));
       }),
     );

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { FORMATS } from "../core/record.ts";
 import { parseShard } from "../core/shard.ts";
 import { endpointKeys, endpointSpec } from "./endpoint-spec.ts";
+import type { Limits } from "./limits.ts";
 import { command, globs, parsedBy, port, textOrNumber } from "./spec-values.ts";
 import { step } from "./step-spec.ts";
 import { parsePorts } from "./tcp.ts";
@@ -70,4 +71,6 @@ export interface Surroundings {
   baud: number;
   /** Folders that a sandboxed program may read beside its own. */
   visible?: readonly string[];
+  /** What each start of a program may take. */
+  limits?: Limits;
 }

@@ -57,7 +57,7 @@ export function resolveTarget(
   target: Target,
   options: ResolveOptions = {},
 ): Omit<Plan, "keep"> {
-  const { base = process.cwd(), visible, placeOf = (path: KeyPath) => path.join(".") } = options;
+  const { base = process.cwd(), visible, limits, placeOf = (path: KeyPath) => path.join(".") } = options;
   const at = <T>(path: KeyPath, work: () => T): T => {
     try {
       return work();
@@ -86,7 +86,7 @@ export function resolveTarget(
   // A target's skip list may name rules of a role that this run leaves out.
   const allIds = target.roles ? suite.roles.flatMap(({ rules }) => rules.map(({ id }) => id)) : ids;
   for (const glob of skip) at(["skip"], () => checkFilter(glob, allIds));
-  const surroundings = { base, visible, baud: suite.baud ?? 115200 };
+  const surroundings = { base, visible, limits, baud: suite.baud ?? 115200 };
   const duts = roles.map(({ name }) => {
     const own = target.roles?.[name];
     return [name, at(own ? ["roles", name] : [], () => dutOf(overlay(target, own ?? {}), surroundings))];
