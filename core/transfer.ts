@@ -6,7 +6,7 @@ export const FAULT_KINDS = ["drop", "corrupt", "duplicate", "delay", "split", "g
 export type FaultKind = (typeof FAULT_KINDS)[number];
 
 /**
- * How a suite carries a file, for `explore` and `efficiency`. They see a transfer as steps: a frame, its
+ * How a suite carries a file, for `explore`, `efficiency` and `peer`. They see a transfer as steps: a frame, its
  * resends and the answers to them.
  */
 export interface Transfer<S = object> {
@@ -31,10 +31,14 @@ export interface Transfer<S = object> {
   corruption?(frame: Frame): Corruption;
   /** Whether a byte between frames means nothing. */
   isNoise(byte: number): boolean;
+  /** Garbage comes in multiples of this many bytes. */
+  readonly noiseUnit?: number;
   /** An answer does not say what it answers, so a duplicate must not draw a second one. */
   readonly unnumberedAnswers?: boolean;
   /** How many bytes a sender may add to the file's end. */
   readonly mostPadding?: number;
+  /** One exchange can carry several files. */
+  readonly batches?: boolean;
   /** The protocol has no ending: the reference role returns only when the link closes. */
   readonly endless?: boolean;
   /** The settings for the reference role while it faces faults, where they differ. */

@@ -1,0 +1,142 @@
+import { join } from "node:path";
+import { type Role, roleOf, settingsOf } from "../core/suite.ts";
+import { count, printable, seconds, shellWord } from "../core/text.ts";
+import { FAULT_KINDS, type FaultKind } from "../core/transfer.ts";
+import { UsageError } from "../core/usage.ts";
+import { BenchError } from "../core/verdict.ts";
+import { resolveTarget } from "../runner/resolve.ts";
+import { type Replay, readReplay, replayText } from "../tools/explore/replay-file.ts";
+import { field, headline, trialLines } from "../tools/explore/report.ts";
+import { type ExplorePlan, Explorer, type Finding } from "../tools/explore/search.ts";
+import type { Trial } from "../tools/explore/trial.ts";
+import { outputFolder } from "../tools/output-folder.ts";
+import { transferOf } from "../tools/play.ts";
+import { paint, StatusLine } from "./progress.ts";
+import { type Flags, givenTarget } from "./target.ts";
+
+const DEFAULT_RUNS = 100;
+const SEARCH_FLAG = /^--(runs|for|faults|jobs|seed)(=|$)/;
+
+export type ExploreFlags = Flags & { runs?: number; for?: number; faults?: FaultKind[]; replay?: string };
+
+/** What a replay file fixes, as flags beneath the typed ones. */
+function withReplay(replay: Replay, suite: string | undefined, flags: ExploreFlags): Flags {
+  const clash = (["runs", "for", "faults", "seed"] as const).find((name) => flags[name] !== undefined);
+  if (clash) throw new UsageError(`--${clash} does not go with --replay, whose file says what to run.`);
+  if ((suite ?? replay.suite) !== replay.suite || (flags.role ?? replay.role) !== replay.role)
+    throw new UsageError(`${flags.replay} was saved for the ${replay.role} of ${replay.suite}.`);
+  const set = [...Object.entries(replay.set).map((pair) => pair.join("=")), ...[flags.set ?? []].flat()];
+  return { profile: replay.profile, ...flags, role: replay.role, seed: replay.seed, set };
+}
+
+function replayCommand(path: string): string {
+  const words = process.argv.slice(2);
+  const kept = words.filter((word, at) => {
+    const before = words[at - 1] ?? "";
+    return !SEARCH_FLAG.test(word) && !(SEARCH_FLAG.test(before) && !before.includes("="));
+  });
+  return ["linkproof", ...kept, "--replay", path].map(shellWord).join(" ");
+}
+
+function trialReport(name: string, trial: Trial, when: string): string {
+  const verdict = trial.failure ? paint("fail", "FAIL") : paint("pass", "PASS");
+  return [`${verdict} ${paint("bold", name)}: ${headline(trial)}, ${when}`, ...trialLines(trial, paint)].join(
+    "\n",
+  );
+}
+
+interface Job {
+  plan: ExplorePlan;
+  flags: ExploreFlags;
+  replay?: Replay;
+  out: string;
+  signal: AbortSignal;
+}
+
+/** Says whether the DUT got through. */
+async function exploreRole(role: Role, { plan, flags, replay, out, signal }: Job): Promise<boolean> {
+  const name = `${plan.suite.name} ${role.name}`;
+  const explorer = new Explorer(plan, role, signal);
+  const save = replay ? undefined : outputFolder(out);
+  const runs = flags.runs ?? (flags.for === undefined ? DEFAULT_RUNS : Number.POSITIVE_INFINITY);
+  const began = Date.now();
+  const tally = () => {
+    const faults = [...explorer.faults.values()].reduce((sum, each) => sum + each, 0);
+    return `${count(explorer.runs, "run")} with ${count(faults, "fault")} in ${seconds(Date.now() - began)}`;
+  };
+  const status = new StatusLine(() => {
+    const { shrunkTo } = explorer;
+    return `${name}: ${replay ? "replaying" : tally()}${shrunkTo ? `; shrinking a failure of ${count(shrunkTo, "fault")}` : ""}`;
+  });
+  const keep = ({ run, trial }: Finding) => {
+    const file = `${plan.suite.name}.${role.name}.seed${plan.seed}.run${run}.replay.json`;
+    save?.(file, replayText(plan, role.name, explorer.payload, trial));
+    return field(paint, "Replay", replayCommand(join(out, file)));
+  };
+  try {
+    const clean = await explorer.calibrate(replay?.payload);
+    if (clean.failure) {
+      status.print(trialReport(name, clean, "with no fault at all"));
+      status.print(`There is nothing to explore yet. "linkproof run" says which rules the DUT breaks.`);
+      return false;
+    }
+    for (const note of [explorer.warpNote ?? [], clean.notes].flat())
+      status.print(`Note: ${printable(note)}`);
+    if (explorer.payload.plain && !replay)
+      status.print("Note: A file of all byte values did not arrive, so the files are plain text.");
+    if (replay) {
+      const again = await explorer.replay(replay.faults);
+      status.print(
+        trialReport(name, again, `with ${again.applied.length} of ${count(replay.faults.length, "fault")}`),
+      );
+      return !again.failure;
+    }
+    const kinds = flags.faults ?? FAULT_KINDS;
+    const finding = await explorer.search(clean, {
+      runs,
+      kinds,
+      forMs: flags.for ?? Number.POSITIVE_INFINITY,
+    });
+    for (const suspect of explorer.unrepeated)
+      status.print(`Note: Run ${suspect.run} failed once and not again.\n${keep(suspect)}`);
+    if (finding) {
+      const { run, trial, faultsAtFirst } = finding;
+      const shrunk = `${count(trial.applied.length, "fault")} (shrunk from ${faultsAtFirst})`;
+      status.print(`${trialReport(name, trial, `in run ${run}, with ${shrunk}`)}\n${keep(finding)}`);
+      return false;
+    }
+    if (explorer.faults.size === 0)
+      throw new BenchError(
+        `No fault could be applied in ${count(explorer.runs, "run")}, so nothing was explored.`,
+      );
+    const byKind = kinds.map((kind) => `${kind} ${explorer.faults.get(kind) ?? 0}`).join(", ");
+    status.print(`${paint("pass", "PASS")} ${paint("bold", name)}: nothing found by ${tally()} (${byKind})`);
+    return true;
+  } catch (error) {
+    if (signal.aborted) status.print(`${name}: interrupted after ${tally()}`);
+    throw error;
+  } finally {
+    status.end();
+  }
+}
+
+export async function explore(
+  suiteName: string | undefined,
+  flags: ExploreFlags,
+  signal: AbortSignal,
+): Promise<number> {
+  const replay = flags.replay === undefined ? undefined : readReplay(flags.replay);
+  const given = await givenTarget(
+    replay?.suite ?? suiteName,
+    replay ? withReplay(replay, suiteName, flags) : flags,
+  );
+  const { suite, target, placeOf } = given;
+  transferOf(suite, settingsOf(suite));
+  const plan = resolveTarget(suite, target, { placeOf });
+  let exit = 0;
+  for (const [name, dut] of Object.entries(plan.duts)) {
+    const job = { plan, flags, replay, signal, out: target.out ?? "linkproof-report" };
+    if (!(await exploreRole(roleOf(suite, name), job).finally(() => dut.close()))) exit = 1;
+  }
+  return exit;
+}

@@ -1,0 +1,43 @@
+import { realClock, within } from "../../core/clock.ts";
+import type { Link } from "../../core/link.ts";
+import { aborted, type End, exitWithin } from "../ends.ts";
+import type { Cable } from "./cable.ts";
+import type { EndName } from "./script.ts";
+
+/** How long a program may go on once nothing more can reach it. */
+const LAST_WORDS_MS = 5000;
+/** How long the last bytes stay on a pty or port, whose reader we cannot watch. */
+const DRAIN_MS = 500;
+
+/** Joins two ends until one has gone and the other has had its time, or until `signal` aborts. */
+export async function join(cable: Cable, ends: Record<EndName, End>, signal: AbortSignal): Promise<void> {
+  const [a, b] = await Promise.all([ends.a.connect(signal), ends.b.connect(signal)]);
+  const direction = async (from: EndName, source: Link, destination: Link) => {
+    await cable.carry(from, source, destination);
+    destination.transport.endInput?.();
+  };
+  const fromA = direction("a", a, b);
+  const fromB = direction("b", b, a);
+  const left = await Promise.race([
+    fromA.then(() => "b" as const),
+    fromB.then(() => "a" as const),
+    aborted(signal),
+  ]);
+  for (const { end } of [a, b]) if (end instanceof Error) throw end;
+  if (!left) return;
+  const [link, rest] = left === "a" ? [a, fromA] : [b, fromB];
+  const canEnd = ends[left].exit || link.transport.endInput;
+  // An end whose input is over may still be answering; it is cut off only once it has fallen silent.
+  for (let heard = -1; heard !== cable.totals[left].bytes && !signal.aborted; ) {
+    heard = cable.totals[left].bytes;
+    if (
+      await within(
+        realClock,
+        canEnd ? LAST_WORDS_MS : DRAIN_MS,
+        Promise.race([rest, aborted(signal)]).then(() => true),
+      )
+    )
+      break;
+  }
+  await Promise.all([ends.a, ends.b].map((end) => exitWithin(end, DRAIN_MS, signal)));
+}
