@@ -1,0 +1,52 @@
+import type { Frame } from "../../../core/frame.ts";
+import type { Peer } from "../../../core/suite.ts";
+import type { Received, Wire } from "../../../core/wire.ts";
+import { type CrsfFrame, extended, firmwareCodec, TYPE } from "../codec.ts";
+import { DEVICE_INFO } from "../editions.ts";
+import type { Heard } from "../host.ts";
+import { pack } from "../layout.ts";
+import type { Settings } from "../settings.ts";
+
+const LOOK_MS = 60_000;
+
+/** Hands all that comes on a link to `handle`, until the link ends. */
+export async function serve<F extends Frame>(
+  wire: Wire<F>,
+  handle: (frame: Received<F>) => Promise<void> | void,
+): Promise<void> {
+  for (;;) {
+    const frame = await wire.poll(LOOK_MS);
+    if (frame) await handle(frame);
+    else if (wire.closed) return;
+  }
+}
+
+export const deviceInfo = (destination: number, origin: number, name: string, parameters = 0): CrsfFrame =>
+  extended(TYPE.deviceInfo, destination, origin, pack(DEVICE_INFO, { name, "firmware ID": 1, parameters }));
+
+/** What the reference roles that listen have in common. */
+export abstract class Node {
+  constructor(protected readonly peer: Peer<Settings>) {}
+
+  run(): Promise<unknown> {
+    return this.listenOn(this.open());
+  }
+
+  protected open(link?: string): Wire<CrsfFrame> {
+    return this.peer.wire(firmwareCodec, link);
+  }
+
+  protected listenOn(wire: Wire<CrsfFrame>): Promise<void> {
+    return serve(wire, (frame) => this.hear(frame, wire));
+  }
+
+  protected async hear(frame: Heard, wire: Wire<CrsfFrame>): Promise<void> {
+    if (frame.kind === "frame" && this.isIntact(frame)) await this.onFrame(frame, wire);
+  }
+
+  protected isIntact(frame: CrsfFrame): boolean {
+    return !frame.problem;
+  }
+
+  protected abstract onFrame(frame: CrsfFrame, wire: Wire<CrsfFrame>): Promise<void> | void;
+}
