@@ -77,6 +77,7 @@ export async function programParty(dut: Dut, casting: Casting): Promise<Party> {
     transcript,
     signal,
     storage,
+    parting: {},
     guardFor: () => undefined,
     note() {},
   });

@@ -205,6 +205,7 @@ export async function trial(subject: Subject, faults: readonly Fault[]): Promise
     ...subject,
     rule,
     dialect: {},
+    parting: {},
     allowWrites: false,
     afterTrouble: false,
     guardFor(link) {
