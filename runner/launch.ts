@@ -54,7 +54,8 @@ export async function launch(job: Job, onResult: (result: Result) => void): Prom
       pool: "forks",
       maxConcurrency: 10_000,
       disableConsoleIntercept: true,
-      experimental: { viteModuleRunner: false, nodeLoader: false },
+      // Built code needs no transforming.
+      server: { deps: { external: [/./] } },
       execArgv: ["--max-semi-space-size=4"],
       reporters: [reporter],
       provide: { linkproof: job },
