@@ -13,7 +13,9 @@ import {
   needsEscape,
   onWire,
   RST,
+  readField,
   widthOf,
+  writeField,
 } from "./format.ts";
 
 export interface Content {
@@ -56,10 +58,12 @@ export function frameImage(format: Format, { id, flags, data }: Content): Uint8A
   const layout = layoutOf(format);
   const header = Buffer.alloc(layout.headerSize);
   header.set(layout.opening);
-  header.writeUIntBE(id, layout.idAt, layout.idSize);
+  writeField(format, header, id, layout.idAt, layout.idSize);
   header[layout.flagsAt] = flags;
-  if (layout.lengthAt !== undefined)
-    header.writeUInt16BE(data.length * (format.lengthCounts === "bytes" ? 1 : 2), layout.lengthAt);
+  const surplus = { bytes: 0, "hex characters": data.length, "the header too": header.length }[
+    format.lengthCounts
+  ];
+  if (layout.lengthAt !== undefined) writeField(format, header, data.length + surplus, layout.lengthAt);
   const image = isStuffed(format) ? concat(header, stuff(data), [EOF]) : concat(header, data);
   const isSummedAsItIs = !isStuffed(format) || format.checksumTaken === "after-stuffing";
   const checksum = checksumOf(format, isSummedAsItIs ? image : concat(header, data, [EOF]));
@@ -120,9 +124,19 @@ export function nextOpening(format: Format, bytes: Uint8Array, from: number): nu
 type Body = { image: Buffer; data: Uint8Array } | string | undefined;
 const NOT_HEX = "a frame with characters that are not hex";
 
+function hasKnownIdAndFlags(format: Format, header: Buffer): boolean {
+  const { idAt, idSize, flagsAt } = layoutOf(format);
+  return readField(format, header, idAt, idSize) <= 1 && [0, END, ACK].includes(header.readUInt8(flagsAt));
+}
+
 function countedBody(format: Format, bytes: Uint8Array, header: Buffer, lengthAt: number): Body {
-  const length = header.readUInt16BE(lengthAt) >> (format.lengthCounts === "bytes" ? 0 : 1);
-  const size = header.length + length;
+  // What would be read as a length here is a SYNC or a part of another header, and could swallow many frames.
+  const start = bytes.subarray(0, header.length * widthOf(format));
+  if (!hasKnownIdAndFlags(format, header) && nextOpening(format, start, 1) < start.length)
+    return "the start of a frame inside another's header";
+  const length = readField(format, header, lengthAt);
+  const sizes = { bytes: length, "hex characters": length >> 1, "the header too": length - header.length };
+  const size = header.length + Math.max(0, sizes[format.lengthCounts]);
   if (bytes.length < size * widthOf(format)) return undefined;
   const image = decoded(format, bytes, size);
   return image.length < size ? NOT_HEX : { image, data: image.subarray(header.length) };
@@ -148,7 +162,7 @@ function stuffedBody(format: Format, bytes: Uint8Array, header: Buffer): Body {
 
 function checked(format: Format, bytes: Uint8Array, image: Buffer, data: Uint8Array): Packet {
   const { idAt, idSize, flagsAt, checksumAt, headerSize } = layoutOf(format);
-  const content = { id: image.readUIntBE(idAt, idSize), flags: image.readUInt8(flagsAt), data };
+  const content = { id: readField(format, image, idAt, idSize), flags: image.readUInt8(flagsAt), data };
   const found = packet(format, content, image.readUInt16BE(checksumAt), bytes);
   const after = checksumOf(format, image);
   const hasEscapes = isStuffed(format) && image.length > headerSize + data.length + 1;

@@ -1,8 +1,8 @@
 import { latin1 } from "../../core/bytes.ts";
 import { decodeAll } from "../../core/frame.ts";
 import { codecFor } from "./codec.ts";
-import { type Edition, type Format, isStuffed, REPORT_FORMAT, standardFormat } from "./format.ts";
-import { type Dialect, formatOf, type Settings } from "./settings.ts";
+import { type Edition, type Format, formatOf, isStuffed, REPORT_FORMAT, standardFormat } from "./format.ts";
+import type { Dialect, Settings } from "./settings.ts";
 
 const EDITIONS: readonly Edition[] = ["2018", "2024", "2017", "2019"];
 const MOST_SAMPLED_BYTES = 2048;
@@ -15,10 +15,14 @@ const vary = <K extends keyof Format>(formats: Format[], key: K, values: Format[
 
 const isSame = (a: Format, b: Format) => JSON.stringify(formatOf(a)) === JSON.stringify(formatOf(b));
 
-const isPossible = (format: Format) =>
-  format.encoding === "raw"
-    ? format.lengthCounts === "bytes" && format.checksumCovers !== "the hex text"
-    : format.lengthCounts === "bytes" || !isStuffed(format);
+const ORDERS: Format["fieldOrder"][] = ["high byte first", "low byte first"];
+
+function isPossible(format: Format): boolean {
+  const { encoding, lengthCounts, checksumCovers, syncOrder, fieldOrder } = format;
+  if (isStuffed(format) && (lengthCounts !== "bytes" || [syncOrder, fieldOrder].includes("low byte first")))
+    return false;
+  return encoding !== "raw" || (lengthCounts !== "hex characters" && checksumCovers !== "the hex text");
+}
 
 const editions = (): Format[] => [...EDITIONS.map(standardFormat), REPORT_FORMAT];
 
@@ -32,16 +36,18 @@ export function checksumVariants(format: Format): Format[] {
     "the data",
   ]);
   formats = vary(formats, "checksumOddByte", ["a high byte", "a low byte", "nothing"]);
-  return vary(formats, "checksumOrder", ["high byte first", "low byte first"]).filter(isPossible);
+  return vary(formats, "checksumOrder", ORDERS).filter(isPossible);
 }
 
 /** A DUT that sends by itself shows its format at once. These are for one that waits for a frame it can read. */
 export function dialects(settings: Settings): Dialect[] {
   const own = formatOf(settings);
   const formats = [
-    ...vary([own, ...editions()], "checksumOrder", ["high byte first", "low byte first"]),
+    ...vary([own, ...editions()], "checksumOrder", ORDERS),
     { ...own, encoding: own.encoding === "raw" ? "hex" : "upper-case hex" } as const,
     { ...own, lengthCounts: "hex characters" } as const,
+    { ...own, fieldOrder: "low byte first", checksumOrder: "low byte first" } as const,
+    { ...own, checksumOddByte: "a low byte" } as const,
     { ...own, checksumCovers: "the hex text" } as const,
   ].filter(isPossible);
   return formats.filter((format, index) => formats.findIndex((other) => isSame(format, other)) === index);
@@ -57,25 +63,36 @@ function fit(format: Format, bytes: Uint8Array): { framed: number; intact: numbe
   return sizes;
 }
 
+/** Every way to lay a frame out, those with the fewest mistakes first. */
+function framings(own: Format, hex: Format["encoding"]): Format[] {
+  let formats = vary([own, ...editions()], "encoding", ["raw", hex]);
+  formats = vary(formats, "lengthCounts", ["bytes", "hex characters", "the header too"]);
+  formats = vary(vary(formats, "fieldOrder", ORDERS), "syncOrder", ORDERS);
+  const mistakes = (format: Format) =>
+    Object.entries(standardFormat(format.edition)).filter(
+      ([key, value]) => !key.startsWith("checksum") && format[key as keyof Format] !== value,
+    ).length;
+  return formats
+    .map((format) => (format.encoding === "raw" ? format : { ...format, encoding: hex }))
+    .filter(isPossible)
+    .sort((a, b) => mistakes(a) - mistakes(b));
+}
+
 /** The format that explains what a DUT sent, if that is not `spoken`. */
 export function otherFormatOf(heard: Uint8Array, spoken: Format): Format | undefined {
   const bytes = heard.subarray(0, MOST_SAMPLED_BYTES);
-  const upperCase = /^(DCC023C2|CC0[01](7F|80))/.test(latin1(bytes.subarray(0, 8)));
-  const lowerCase = /^(dcc023c2|cc0[01](7f|80))/.test(latin1(bytes.subarray(0, 8)));
-  const encoding = upperCase ? "upper-case hex" : lowerCase ? "hex" : spoken.encoding;
-  const own = formatOf({ ...spoken, encoding });
+  const start = /^(dcc023c2|c223c0dc|cc0[01])/i.exec(latin1(bytes.subarray(0, 8)))?.[0];
+  const hex = start && /[A-F]/.test(start) ? "upper-case hex" : "hex";
+  const own = formatOf(start ? { ...spoken, encoding: hex } : spoken);
   let best = { format: own, ...fit(own, bytes) };
   if (best.intact < bytes.length) {
-    const encoded = vary([own, ...editions()], "encoding", ["raw", upperCase ? encoding : "hex"]);
-    const framings = vary(encoded, "lengthCounts", ["bytes", "hex characters"]).filter(
-      (format) =>
-        isPossible(format) && !(upperCase && format.encoding === "hex") && fit(format, bytes).framed > 0,
-    );
-    // The fewer mistakes a format takes, the earlier it is tried; a later one must explain more.
-    for (const format of [...framings, ...framings.flatMap(checksumVariants)]) {
+    const likely = framings(own, hex).filter((format) => fit(format, bytes).framed > 0);
+    // A later format must explain more than an earlier one.
+    for (const format of likely.flatMap(checksumVariants)) {
       const sizes = fit(format, bytes);
       const isWholeOnlyThus = best.framed === 0 && sizes.framed === bytes.length;
       if (sizes.intact > best.intact || (best.intact === 0 && isWholeOnlyThus)) best = { format, ...sizes };
+      if (best.intact === bytes.length) break;
     }
   }
   return isSame(best.format, spoken) ? undefined : best.format;
@@ -86,9 +103,22 @@ export const profileOf = (dialect: Dialect): string =>
     ? "2019-report"
     : dialect.edition;
 
+/** How `spoken` lays a frame out as no edition does, as a likely cause. */
+export function ownFramingCause({ lengthCounts, syncOrder, fieldOrder }: Format): string | undefined {
+  if (lengthCounts === "hex characters") return "The DUT's length field counts hex characters, not bytes.";
+  if (lengthCounts === "the header too")
+    return "The DUT's length field counts the header as well as the data.";
+  const reversed = [
+    syncOrder === "low byte first" && "SYNC",
+    fieldOrder === "low byte first" && "length field",
+  ];
+  const names = reversed.filter(Boolean).join(" and its ");
+  return names ? `The DUT sends its ${names} low byte first, not in network byte order.` : undefined;
+}
+
 /** How `spoken` lays a frame out differently from `wanted`, as a likely cause. */
 export function framingCause(spoken: Format, wanted: Format): string | undefined {
-  if (spoken.lengthCounts !== "bytes") return "The DUT's length field counts hex characters, not bytes.";
+  if (ownFramingCause(spoken)) return ownFramingCause(spoken);
   if (spoken.edition !== wanted.edition)
     return `The DUT speaks another edition, that of ${spoken.edition}: try --profile ${profileOf(spoken)}.`;
   if (spoken.encoding === wanted.encoding) return undefined;

@@ -81,23 +81,23 @@ export async function frameNumber(probe: Probe, index: number, mayEnd = true): P
   return found();
 }
 
-export async function expectFrame(probe: Probe, index: number): Promise<Heard> {
+export async function expectFrame(probe: Probe, index: number, occasion = ""): Promise<Heard> {
   const frame = await frameNumber(probe, index);
   if (frame) return frame;
   const isUnfinished = probe.unfinished.bytes.length > 0;
   const nothing = isUnfinished ? "a frame that ends before its length or its EOF" : "no new data frame";
   return fail({
-    expected: index === 0 ? "a data frame" : `more data after ${probe.last?.label}`,
+    expected: `${index === 0 ? "a data frame" : `more data after ${probe.last?.label}`} ${occasion}`.trim(),
     observed: probe.wire.closed ? `${nothing}, then ${probe.wire.closed}` : nothing,
     doubtful: true,
   });
 }
 
 /** Takes the DUT's file to its end; a file of its own, for as long as frames keep coming. */
-export async function collect(probe: Probe): Promise<void> {
+export async function collect(probe: Probe, occasion?: string): Promise<void> {
   if (!probe.file) await probe.idle(probe.period);
   while (probe.file && !probe.hasWholeFile && probe.frames.length < MOST_FRAMES)
-    await expectFrame(probe, probe.frames.length);
+    await expectFrame(probe, probe.frames.length, occasion);
 }
 
 /** Completes the delivery of a frame that was sent only to get an answer. */

@@ -25,7 +25,7 @@ export interface Layout {
   largest: number;
 }
 
-const SYNCED = {
+export const SYNCED = {
   opening: concat(SYNC, SYNC),
   headerSize: 14,
   idAt: 12,
@@ -40,7 +40,7 @@ const ENDED = { ...SYNCED, checksumAt: 8, lengthAt: 10, hasEnd: true };
 
 export type Edition = "2017" | "2018" | "2019" | "2024";
 
-export const LAYOUTS: Record<Edition, Layout> = {
+const LAYOUTS: Record<Edition, Layout> = {
   2017: ENDED,
   2018: { ...SYNCED, lengthAt: 8, checksumAt: 10 },
   2019: {
@@ -56,12 +56,17 @@ export const LAYOUTS: Record<Edition, Layout> = {
   2024: { ...ENDED, headerSize: 15, idSize: 2, flagsAt: 14, hasRst: true, largest: 4096 },
 };
 
-/** All that decides a frame's bytes. The first choice of each `checksum…` key is the documents'. */
+type ByteOrder = "high byte first" | "low byte first";
+
+/** All that decides a frame's bytes. `standardFormat` has the documents' choices; the others are mistakes. */
 export interface Format {
   edition: Edition;
   encoding: "raw" | "hex" | "upper-case hex";
-  lengthCounts: "bytes" | "hex characters";
-  checksumOrder: "high byte first" | "low byte first";
+  syncOrder: ByteOrder;
+  /** Of the length, and of an ID of two bytes. */
+  fieldOrder: ByteOrder;
+  lengthCounts: "bytes" | "hex characters" | "the header too";
+  checksumOrder: ByteOrder;
   checksumCovers: "the frame" | "the hex text" | "the header" | "the data" | "all but the opening";
   checksumOddByte: "a high byte" | "a low byte" | "nothing";
   /** Absent where either will do. */
@@ -71,6 +76,8 @@ export interface Format {
 export const standardFormat = (edition: Edition): Format => ({
   edition,
   encoding: edition === "2018" || edition === "2019" ? "hex" : "raw",
+  syncOrder: "high byte first",
+  fieldOrder: "high byte first",
   lengthCounts: "bytes",
   checksumOrder: "high byte first",
   checksumCovers: "the frame",
@@ -84,7 +91,30 @@ export const REPORT_FORMAT: Format = {
   checksumTaken: "after-stuffing",
 };
 
-export const layoutOf = ({ edition }: Format): Layout => LAYOUTS[edition];
+export function layoutOf({ edition, syncOrder, lengthCounts }: Format): Layout {
+  const layout = LAYOUTS[edition];
+  if (syncOrder === "high byte first" && lengthCounts === "bytes") return layout;
+  const countable = { bytes: 0xffff, "hex characters": 0x7fff, "the header too": 0xffff - layout.headerSize };
+  return {
+    ...layout,
+    opening: syncOrder === "high byte first" ? layout.opening : Uint8Array.from(layout.opening).reverse(),
+    largest: Math.min(layout.largest, countable[lengthCounts]),
+  };
+}
+
+export const readField = ({ fieldOrder }: Format, header: Buffer, at: number, size = 2): number =>
+  fieldOrder === "high byte first" ? header.readUIntBE(at, size) : header.readUIntLE(at, size);
+
+export const writeField = (
+  { fieldOrder }: Format,
+  header: Buffer,
+  value: number,
+  at: number,
+  size = 2,
+): number =>
+  fieldOrder === "high byte first"
+    ? header.writeUIntBE(value, at, size)
+    : header.writeUIntLE(value, at, size);
 
 export const isStuffed = (format: Format): boolean => layoutOf(format).lengthAt === undefined;
 
@@ -116,4 +146,10 @@ export function checksumOf(format: Format, frame: Uint8Array): number {
   while (sum > 0xffff) sum = (sum % 0x10000) + Math.floor(sum / 0x10000);
   const checksum = 0xffff - sum;
   return format.checksumOrder === "high byte first" ? checksum : ((checksum & 0xff) << 8) | (checksum >> 8);
+}
+
+/** The format alone, out of the settings or the dialect that holds it. */
+export function formatOf(format: Format): Format {
+  const keys = [...Object.keys(standardFormat(format.edition)), "checksumTaken"] as (keyof Format)[];
+  return { ...standardFormat(format.edition), ...Object.fromEntries(keys.map((key) => [key, format[key]])) };
 }

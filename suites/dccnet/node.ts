@@ -5,8 +5,8 @@ import { count, quoted } from "../../core/text.ts";
 import { check, fail } from "../../core/verdict.ts";
 import type { Received, Wire } from "../../core/wire.ts";
 import { ack, codecFor, encode, NO_DATA, type Packet, payloadsOf } from "./codec.ts";
-import { ACK, END, type Format, type Layout, layoutOf, RST, RST_ID } from "./format.ts";
-import { formatOf, type Settings } from "./settings.ts";
+import { ACK, END, type Format, formatOf, type Layout, layoutOf, RST, RST_ID } from "./format.ts";
+import type { Settings } from "./settings.ts";
 
 /** One end of a link: a stop-and-wait sender and receiver on the same wire. */
 export class Station {

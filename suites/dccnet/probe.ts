@@ -6,10 +6,10 @@ import { count } from "../../core/text.ts";
 import { fail, RESENDS } from "../../core/verdict.ts";
 import type { Received } from "../../core/wire.ts";
 import { ack, codecFor, encode, NO_DATA, nextOpening, type Packet } from "./codec.ts";
-import { END, isStuffed, widthOf } from "./format.ts";
+import { END, formatOf, isStuffed, widthOf } from "./format.ts";
 import { Station } from "./node.ts";
 import { line } from "./payload.ts";
-import { type DccnetBench, formatOf } from "./settings.ts";
+import type { DccnetBench } from "./settings.ts";
 
 /** Between our writes, so that a DUT which takes one frame per read breaks only the rule on that. */
 const PACE_MS = 40;

@@ -24,12 +24,6 @@ export const SETTABLE: Settable<Settings> = {
   ]),
 };
 
-export function formatOf(format: Format): Format {
-  const { edition, encoding, lengthCounts, checksumOrder, checksumCovers, checksumOddByte } = format;
-  const { checksumTaken } = format;
-  return { edition, encoding, lengthCounts, checksumOrder, checksumCovers, checksumOddByte, checksumTaken };
-}
-
 /** What a DUT needs of its peer, beyond its format. All are absent for one that follows its document. */
 export interface Habits {
   firstId?: number;

@@ -1,11 +1,11 @@
 import { equal } from "../../../core/bytes.ts";
 import { Violation } from "../../../core/verdict.ts";
-import { checksumCause, framingCause, otherFormatOf, wantedFormat } from "../dialect.ts";
+import { checksumCause, framingCause, otherFormatOf, ownFramingCause, wantedFormat } from "../dialect.ts";
 import { connect, finish, frameNumber } from "../exchange.ts";
 import { type Format, layoutOf } from "../format.ts";
 import { unbrokenText } from "../payload.ts";
 import { Probe } from "../probe.ts";
-import type { DccnetBench, DccnetRule, Habits } from "../settings.ts";
+import type { DccnetBench, DccnetRule, Dialect, Habits } from "../settings.ts";
 import { cite } from "../sources.ts";
 
 const FRAMES = 4;
@@ -60,7 +60,8 @@ async function tryExchange(bench: DccnetBench, pauses: boolean, formatsLeft = MO
 }
 
 /** The habits that could explain why an exchange did not work, by what the DUT sent in it. */
-function suspectedHabits({ probe, isDelivered }: Trial): Habits[] {
+function suspectedHabits({ probe, isDelivered }: Trial): Partial<Dialect>[] {
+  const wanted = wantedFormat(probe.format, probe.bench.settings);
   const [first] = probe.frames;
   const { dataFlags, hasEnd } = layoutOf(probe.format);
   const firstAck = probe.packets.find(({ kind }) => kind === "ack");
@@ -70,7 +71,9 @@ function suspectedHabits({ probe, isDelivered }: Trial): Habits[] {
   };
   const acks = probe.packets.filter(({ kind }) => kind === "ack");
   const hasOneAckId = acks.length > 2 && acks.every(({ id }) => id === firstAck?.id);
-  const suspects: (Habits | false)[] = [
+  const suspects: (Partial<Dialect> | false)[] = [
+    // It may check checksums rightly, and only compute its own wrongly.
+    !isDelivered && checksumCause(probe.format, wanted) !== undefined && wanted,
     Object.keys(own).length > 0 && own,
     !isDelivered && firstAck?.id === 1 && { ackId: "the next ID" },
     !isDelivered && hasOneAckId && { ackId: "any ID" },
@@ -114,15 +117,11 @@ export const receive: DccnetRule = {
     const { dialect, settings, dut } = bench;
     const { probe, isDelivered, violation } = await findWorkingExchange(bench);
     const sends = probe.frames.length > 0;
-    const framing = framingCause(dialect, {
-      ...settings,
-      edition: dialect.edition,
-      encoding: dialect.encoding,
-    });
+    const framing = ownFramingCause(dialect);
     const isUnderstood = isDelivered || probe.frames.some(({ problem }) => !problem);
     if (violation) {
       const cause =
-        framing ?? framingCause(dialect, settings) ?? checksumCause(dialect, wantedFormat(dialect, settings));
+        framingCause(dialect, settings) ?? checksumCause(dialect, wantedFormat(dialect, settings));
       const wrongChecksum = !isUnderstood && probe.packets.find(({ problem }) => problem)?.problem;
       const unknown = wrongChecksum
         ? `The DUT computes checksums in a way of its own: ${wrongChecksum}.`

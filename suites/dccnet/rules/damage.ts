@@ -5,7 +5,7 @@ import { unwritten } from "../../../core/suite.ts";
 import { skip } from "../../../core/verdict.ts";
 import { frameImage, type Packet } from "../codec.ts";
 import { expectIgnored, finish, receiving } from "../exchange.ts";
-import { isStuffed, needsEscape, onWire, SOF, SYNC } from "../format.ts";
+import { isStuffed, needsEscape, onWire, readField, writeField } from "../format.ts";
 import { withWrongChecksum } from "../payload.ts";
 import type { Probe } from "../probe.ts";
 import type { DccnetBench, DccnetRule } from "../settings.ts";
@@ -30,7 +30,7 @@ function damaged(
 
 function withLength(probe: Probe, packet: Packet, lengthAt: number, by: number): Frame {
   return damaged(probe, packet, `length too ${by < 0 ? "short" : "long"} by ${Math.abs(by)}`, (image) => {
-    image.writeUInt16BE(image.readUInt16BE(lengthAt) + by, lengthAt);
+    writeField(probe.format, image, readField(probe.format, image, lengthAt) + by, lengthAt);
     return image;
   });
 }
@@ -156,12 +156,10 @@ export const damageRules: DccnetRule[] = [
     needs: ["garbage", "bad-checksum"],
     async run(bench) {
       const probe = await receiving(bench);
-      const [stray, name] = isStuffed(probe.format)
-        ? [Uint8Array.of(SOF), "a lone SOF"]
-        : [SYNC, "a lone SYNC"];
+      const { opening, lengthAt } = probe.layout;
+      const stray = junkOnWire(probe, opening.subarray(0, 4), `a lone ${lengthAt ? "SYNC" : "SOF"}`);
       // With the frame's first SYNC it makes an opening, and the second is then read as header fields.
-      const owed = view(SYNC).readUInt16BE((probe.layout.lengthAt ?? 0) % SYNC.length);
-      await recoverFrom(probe, () => junkOnWire(probe, stray, name), owed);
+      await recoverFrom(probe, () => stray, lengthAt && readField(probe.format, view(opening), lengthAt % 4));
       await finish(probe);
     },
   },

@@ -1,6 +1,6 @@
 import { allByteValues, concat, difference, equal } from "../../../core/bytes.ts";
 import { count } from "../../../core/text.ts";
-import { check, skip } from "../../../core/verdict.ts";
+import { check, RESENDS, skip } from "../../../core/verdict.ts";
 import { encode, frameImage, type Packet } from "../codec.ts";
 import {
   collect,
@@ -88,7 +88,7 @@ export const dataRules: DccnetRule[] = [
       const payloads = trickyPayloads(bench);
       if (dut.takesFiles && !dialect.sendsNothing) {
         const sender = await Probe.start(bench, concat(...payloads));
-        await collect(sender);
+        await collect(sender, "from an input that is not text");
         checkFile(sender);
         const choices = openChoices(sender);
         const frame = sender.frames.find((each) =>
@@ -157,7 +157,13 @@ export const dataRules: DccnetRule[] = [
       requireReceiver(bench);
       if (!bench.dut.takesFiles) skip("The DUT cannot be given a file to send ({in}).");
       const probe = await connect(bench, new Uint8Array(0));
-      for (let index = 0; index < 3; index++)
+      check(await probe.tryToDeliver(), {
+        expected: "an ACK from a DUT with an empty input",
+        observed: probe.wire.absence(RESENDS * probe.period, "none"),
+        cause: "The DUT does not get as far as receiving when it has nothing to send.",
+        doubtful: true,
+      });
+      for (let index = 0; index < 2; index++)
         await probe.deliver(probe.frame(), "from a DUT with an empty input");
       await finish(probe);
       const frame = probe.frames.find(({ data, isEnd }) => data.length > 0 || !isEnd);

@@ -45,7 +45,7 @@ async function expectClose(probe: Probe, occasion: string): Promise<void> {
 
 /** Takes the DUT's file, whose last frame, and no other, must carry END. */
 async function expectTheirEnd(probe: Probe): Promise<void> {
-  await collect(probe);
+  await collect(probe, probe.hasEnded ? "although our file has ended" : "");
   if (!probe.last?.isEnd) await frameNumber(probe, probe.frames.length);
   const { last, file, data } = probe;
   check(last?.isEnd === true, {

@@ -36,7 +36,11 @@ async function expectAck(probe: Probe, packet: Packet, how: string, send: () => 
   }
   fail({
     expected: `an ACK for ${packet.label}, ${how}`,
-    observed: probe.wire.absence(probe.period, "none"),
+    observed: probe.wire.closed
+      ? `none, then ${probe.wire.closed}`
+      : tries > 1
+        ? `none in ${tries} tries`
+        : "none",
     doubtful: true,
   });
 }

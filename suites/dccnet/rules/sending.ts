@@ -105,7 +105,9 @@ export const sendingRules: DccnetRule[] = [
         doubtful: true,
       });
       const busyMs = Math.max(3 * probe.period, 2 * ((copies[2]?.at ?? 0) - (copies[1]?.at ?? 0)));
-      const isResent = () => copiesOf(probe, first).length > copies.length;
+      const since = probe.heard.length;
+      // A resend that the DUT's own ACK breaks into is for the rule on the format.
+      const isResent = () => probe.heard.slice(since).some(({ kind, problem }) => kind === "data" || problem);
       for (const began = bench.clock.now(); bench.clock.now() < began + busyMs && !probe.wire.closed; ) {
         await nudge(probe);
         if (await probe.until(probe.period / 4, isResent)) return;
