@@ -6,8 +6,9 @@ export const SOH = 0x01;
 export const STX = 0x02;
 export const ETX = 0x03;
 export const SUB = 0x1a;
+export const SHORT_SIZE = 128;
 export const LONG_SIZE = 1024;
-const HEAD_LENGTH = 3;
+export const HEAD_LENGTH = 3;
 
 const CONTROL_BYTES = { EOT: 0x04, ACK: 0x06, NAK: 0x15, ETB: 0x17, CAN: 0x18, C: 0x43, G: 0x47 };
 
@@ -41,7 +42,7 @@ export interface Check {
   of(data: Uint8Array): Uint8Array;
 }
 
-const highFirst = (value: number) => Uint8Array.of(value >> 8, value);
+export const highFirst = (value: number): Uint8Array => Uint8Array.of(value >> 8, value);
 
 export const CHECKS = {
   crc: { name: "CRC", length: 2, of: (data) => highFirst(crc16(data)) },

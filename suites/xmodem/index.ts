@@ -39,11 +39,7 @@ export const xmodem: Suite<Settings, Dialect> = {
           ends: true,
         })),
       codec: () => replyCodec,
-      async reference(peer) {
-        const receiver = new Receiver(peer.wire(receiverCodec(peer.settings)), peer.settings);
-        peer.store(await receiver.receive(peer.progress));
-        await receiver.linger();
-      },
+      reference: (peer) => new Receiver(peer.wire(receiverCodec(peer.settings)), peer.settings).play(peer),
     },
     {
       name: "sender",
@@ -60,10 +56,7 @@ export const xmodem: Suite<Settings, Dialect> = {
         { streams: false, ends: true, request: "C" },
       ],
       codec: (settings) => receiverCodec(settings, Object.values(CHECKS)),
-      async reference({ wire, settings, files, progress }) {
-        const file = files[0]?.bytes ?? new Uint8Array(0);
-        await new Sender(wire(replyCodec), settings).transfer(file, (sent) => progress(sent, file.length));
-      },
+      reference: (peer) => new Sender(peer.wire(replyCodec), peer.settings).play(peer),
     },
   ],
 };

@@ -1,4 +1,4 @@
-import { allByteValues, concat } from "../../core/bytes.ts";
+import { allByteValues, concat, latin1 } from "../../core/bytes.ts";
 import type { Random } from "../../core/random.ts";
 import { skip } from "../../core/verdict.ts";
 import { CHECKS, SUB } from "./codec.ts";
@@ -14,6 +14,9 @@ export const plainBlock = (random: Random, size: number): Uint8Array =>
     () => random.plain(size),
     (data) => [...CHECKS.crc.of(data), ...CHECKS.checksum.of(data)].every(isHarmless),
   );
+
+/** Differs from rule to rule, for a DUT that keeps its files and will not write over one. */
+export const plainName = (random: Random): string => `${latin1(random.plain(6))}.bin`;
 
 export const plainBlocks = (random: Random, amount: number, size: number): Uint8Array[] =>
   Array.from({ length: amount }, () => plainBlock(random, size));

@@ -1,17 +1,21 @@
 import type { Profile, RuleChange } from "../../core/suite.ts";
-import { STX } from "./codec.ts";
+import { SHORT_SIZE, STX } from "./codec.ts";
 import type { Settings } from "./settings.ts";
 import { amulet, avr350, pic, sunplus, tiger } from "./sources.ts";
 
 export const STANDARD: Settings = {
-  blockSize: 128,
+  blockSize: SHORT_SIZE,
   longHeader: STX,
   replyTimeout: 10_000,
+  syncTimeout: 60_000,
   requests: ["C", "C", "C", "NAK"],
   mayOpenWith: ["C", "NAK"],
   crcPeriod: 3000,
   nakPeriod: 10_000,
   idleTimeout: 10_000,
+  retries: 9,
+  longBlocksAreOptional: true,
+  endsShort: false,
   duplicateMayGetNak: false,
   outOfSequence: "CAN",
   outOfSequenceCans: 1,
@@ -33,11 +37,11 @@ const SMALL_CRC_RECEIVER: Settings = {
   hasOneMode: true,
 };
 
-const OFF: RuleChange = { level: "off" };
+export const OFF: RuleChange = { level: "off" };
 const SHOULD: RuleChange = { level: "should" };
 
 /** The same change for each of the rules in a list. */
-const each = (names: string, change: RuleChange) =>
+export const each = (names: string, change: RuleChange) =>
   Object.fromEntries(names.split(" ").map((name) => [name, change]));
 
 const PIC_THEORY = pic("Teoría de Operación");

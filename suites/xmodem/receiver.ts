@@ -1,4 +1,5 @@
 import type { Codec, Frame } from "../../core/frame.ts";
+import type { Peer } from "../../core/suite.ts";
 import { fail } from "../../core/verdict.ts";
 import type { Received, Wire } from "../../core/wire.ts";
 import {
@@ -37,19 +38,25 @@ export const receiverCodec = (settings: Settings, checks: readonly Check[] = [CH
   blockCodec({ sizes: blockSizes(settings), checks });
 
 /** The reference receiver. */
-export class Receiver {
+export class Receiver<S extends Settings = Settings> {
   /** The blocks taken so far. */
   readonly blocks: Block[] = [];
   streams = false;
+  /** The file's length, in a protocol that announces it. */
+  protected length: number | undefined;
+  protected mostErrors = MOST_ERRORS;
+  protected mostRequests = MOST_ERRORS + 1;
   protected errors = 0;
   protected requestsSent = 0;
   protected hasBegun = false;
+  private bytesTaken = 0;
+  private unanswered = 0;
   private cans = 0;
   private lineErrors = 0;
 
   constructor(
     readonly wire: Wire<Packet>,
-    readonly settings: Settings,
+    readonly settings: S,
   ) {}
 
   /** The file so far, with its padding. */
@@ -57,12 +64,15 @@ export class Receiver {
     return Buffer.concat(this.blocks.map(({ data }) => data));
   }
 
+  async play(peer: Peer): Promise<void> {
+    peer.store(await this.receive(peer.progress));
+    await this.linger();
+  }
+
   async receive(progress?: (bytes: number) => void): Promise<Uint8Array> {
-    let bytes = 0;
     for (let block = await this.nextBlock(); block; block = await this.nextBlock()) {
       await this.accept(block);
-      bytes += block.data.length;
-      progress?.(bytes);
+      progress?.(Math.min(this.bytesTaken, this.length ?? this.bytesTaken));
     }
     await this.acceptEot();
     return this.data;
@@ -93,8 +103,22 @@ export class Receiver {
 
   async accept(block: Block): Promise<void> {
     this.store(block);
+    this.bytesTaken += block.data.length;
+    await this.acknowledge();
+  }
+
+  protected async acknowledge(): Promise<void> {
     this.errors = 0;
     if (!this.streams) await this.wire.send(ACK);
+  }
+
+  /** Forgets the file, and goes back to asking for one. */
+  protected startOver(): void {
+    this.blocks.length = 0;
+    this.bytesTaken = 0;
+    this.length = undefined;
+    this.requestsSent = 0;
+    this.hasBegun = false;
   }
 
   protected acceptEot(): Promise<void> {
@@ -122,19 +146,28 @@ export class Receiver {
   }
 
   protected async listen(): Promise<Received<Packet> | undefined> {
-    if (this.hasBegun) return this.wire.poll(this.settings.idleTimeout);
+    if (this.hasBegun) return this.wait(this.settings.idleTimeout);
     const request = this.nextRequest();
     await this.ask(request);
-    const frame = await this.wire.poll(this.period(request));
-    this.hasBegun = frame !== undefined;
+    const frame = await this.wait(this.period(request));
+    this.unanswered = frame ? 0 : this.unanswered + 1;
+    // Junk is no sign that the request was heard, and a NAK for it would ask for checksums.
+    this.hasBegun = frame !== undefined && (frame.kind !== "junk" || frame.problem !== undefined);
     return frame;
+  }
+
+  protected wait(ms: number): Promise<Received<Packet> | undefined> {
+    return this.wire.poll(ms);
   }
 
   protected isIntact(block: Block): boolean {
     const hadLineError = this.wire.lineErrors > this.lineErrors;
     this.lineErrors = this.wire.lineErrors;
-    const isFull = block.data.length === blockSizes(this.settings).get(block.header);
-    return block.checkHolds && complementHolds(block) && isFull && !hadLineError;
+    return block.checkHolds && complementHolds(block) && this.isFull(block) && !hadLineError;
+  }
+
+  protected isFull(block: Block): boolean {
+    return block.data.length === blockSizes(this.settings).get(block.header);
   }
 
   protected isRepeat(block: Block): boolean {
@@ -146,7 +179,9 @@ export class Receiver {
   }
 
   protected async isEnd(): Promise<boolean> {
-    return (await this.wire.untilQuiet(EOT_QUIET_MS)).every(is("EOT"));
+    return (
+      this.bytesTaken >= (this.length ?? 0) && (await this.wire.untilQuiet(EOT_QUIET_MS)).every(is("EOT"))
+    );
   }
 
   protected async onRepeat(block: Block): Promise<void> {
@@ -160,23 +195,25 @@ export class Receiver {
   }
 
   protected async onDamage(frame: Frame): Promise<void> {
-    if (this.streams) await this.abort("an intact block", frame.problem ?? frame.label, frame);
+    if (this.streams && this.hasBegun)
+      await this.abort("an intact block", frame.problem ?? frame.label, frame);
     await this.wire.untilQuiet(PURGE_MS, 60 * PURGE_MS);
-    await this.refuse(frame);
+    if (this.hasBegun) return this.refuse(frame);
+    this.requestsSent = 0;
+    await this.countError(frame);
   }
 
   protected async onSilence(): Promise<void> {
     if (this.wire.closed)
       fail({ expected: "a block or EOT", observed: this.wire.absence(0), doubtful: true });
     if (this.hasBegun) await this.refuse();
-    else await this.countError();
+    else if (this.unanswered >= this.mostRequests)
+      await this.abort("a block", `silence after ${this.unanswered} requests`);
   }
 
   protected async onCan(inARow: number, frame: Frame): Promise<void> {
-    if (this.settings.canRestarts) {
-      this.blocks.length = 0;
-      this.hasBegun = false;
-    } else if (inARow >= this.settings.cancelRun)
+    if (this.settings.canRestarts) this.startOver();
+    else if (inARow >= this.settings.cancelRun)
       fail({ expected: "the transfer to go on", observed: "CAN", frame });
   }
 
@@ -186,12 +223,16 @@ export class Receiver {
   }
 
   protected async countError(frame?: Frame): Promise<void> {
-    if (++this.errors <= MOST_ERRORS) return;
+    if (++this.errors <= this.mostErrors) return;
     await this.abort("the next block", `${this.errors} times ${frame?.label ?? "silence"} instead`, frame);
   }
 
   protected async abort(expected: string, observed: string, frame?: Frame): Promise<never> {
-    await this.wire.send(control("CAN", Math.max(this.settings.cancelRun, this.settings.outOfSequenceCans)));
+    await this.cancel();
     return fail({ expected, observed, frame, doubtful: !frame });
+  }
+
+  protected cancel(): Promise<void> {
+    return this.wire.send(control("CAN", Math.max(this.settings.cancelRun, this.settings.outOfSequenceCans)));
   }
 }

@@ -2,6 +2,7 @@
 import type { Session } from "../../core/bench.ts";
 import { concat, difference, equal } from "../../core/bytes.ts";
 import { crc32 } from "../../core/crc.ts";
+import type { NamedFile } from "../../core/dut.ts";
 import type { Frame } from "../../core/frame.ts";
 import { count } from "../../core/text.ts";
 import { check, fail, setUp, skip } from "../../core/verdict.ts";
@@ -22,7 +23,8 @@ import {
 } from "./codec.ts";
 import { plainBlocks, requireRoom } from "./payload.ts";
 import { blockSizes, type Packet, Receiver, receiverCodec } from "./receiver.ts";
-import { cancelAndWait, type XmodemBench } from "./sending.ts";
+import { cancelAndWait } from "./sending.ts";
+import type { XmodemBench } from "./variant.ts";
 
 const REQUEST_PERIOD_MS = 3000;
 const REQUESTS_OF_A_KIND = 3;
@@ -47,7 +49,7 @@ export class TolerantReceiver extends Receiver {
     protected readonly bench: XmodemBench,
     readonly session: Session<Packet>,
     /** What the DUT was given to send, if it could be given anything. */
-    readonly file: Uint8Array | undefined,
+    public file: Uint8Array | undefined,
   ) {
     super(session.wire, bench.settings);
     this.requests = [bench.dialect.request ?? "C"];
@@ -133,27 +135,37 @@ export class TolerantReceiver extends Receiver {
     });
   }
 
-  private get checks(): Check[] {
+  protected get checks(): Check[] {
     const { check: learned = "crc" } = this.bench.dialect;
     if (!this.triesAllChecks) return [CHECKS[learned]];
     return [...new Set([CHECKS[checkAskedBy(this.answered ?? "C")], ...Object.values(CHECKS)])];
   }
 
   protected override async listen(): Promise<Received<Packet> | undefined> {
-    if (this.hasBegun) return this.wire.next(this.settings.replyTimeout, isPacket);
+    if (this.hasBegun) return this.wait(this.settings.replyTimeout);
     const frame = await this.open();
     this.hasBegun = true;
     return frame;
   }
 
-  private async open(): Promise<Received<Packet>> {
+  protected override wait(ms: number): Promise<Received<Packet> | undefined> {
+    return this.wire.next(ms, isPacket);
+  }
+
+  protected override async ask(request: Request): Promise<void> {
+    await super.ask(request);
+    this.streams &&= this.bench.dialect.streams;
     const sizes = new Map([[STX, LONG_SIZE], [ETX, LONG_SIZE], ...blockSizes(this.settings)]);
+    this.wire.use(blockCodec({ sizes, checks: this.checks }));
+  }
+
+  /** Asks until the DUT sends something. */
+  protected async open(): Promise<Received<Packet>> {
+    this.requestsSent = 0;
     for (const request of this.requests.flatMap((kind) => Array<Request>(REQUESTS_OF_A_KIND).fill(kind))) {
       this.answered = request;
       await this.ask(request);
-      this.streams &&= this.bench.dialect.streams;
-      this.wire.use(blockCodec({ sizes, checks: this.checks }));
-      const frame = await this.wire.next(REQUEST_PERIOD_MS, isPacket);
+      const frame = await this.wait(REQUEST_PERIOD_MS);
       if (frame && this.requestsSent > 1 && !this.streams) await this.wire.untilQuiet(COPIES_MS);
       if (frame) return frame;
     }
@@ -203,7 +215,7 @@ export class TolerantReceiver extends Receiver {
     fail({ expected: "the transfer to go on", observed: "CAN", frame });
   }
 
-  protected override async onSilence(): Promise<void> {
+  protected override async onSilence(): Promise<never> {
     const observed = this.wire.absence(this.settings.replyTimeout);
     fail({ expected: this.hasAll ? "EOT" : `block ${this.blocks.length + 1}`, observed, doubtful: true });
   }
@@ -214,17 +226,22 @@ export interface Order {
   file?: Uint8Array;
   /** Otherwise, how many blocks the rule needs. */
   blocks?: number;
+  /** For a protocol that carries them: the file's name and date, and the files that follow it. */
+  name?: string;
+  modified?: number;
+  others?: readonly NamedFile[];
 }
 
 /** The size of the blocks that the DUT was seen to use. */
 export const usualSize = ({ dialect, settings }: XmodemBench): number =>
   dialect.blockSize ?? settings.blockSize;
 
-/** Starts the DUT with a file to send, and asks for nothing yet. */
-export async function connect(
+/** Starts the DUT with a file to send; also in its working folder, if it is to be asked for by name. */
+export async function launch(
   bench: XmodemBench,
-  { file, blocks = 2 }: Order = {},
-): Promise<TolerantReceiver> {
+  { file, blocks = 2, name = "in.bin", modified, others = [] }: Order = {},
+  isInFolder = false,
+): Promise<[Session<Packet>, given: Uint8Array | undefined]> {
   const { takesFiles } = bench.dut;
   if (file && !takesFiles)
     skip("It needs a file of its own, and the DUT cannot be given one: no {in} in the target.");
@@ -233,8 +250,18 @@ export async function connect(
   // The last block is a little short, which leaves exact multiples to their own rule.
   const bytes = file ?? concat(...plainBlocks(bench.random, blocks, usualSize(bench))).subarray(0, -5);
   if (takesFiles) requireRoom(bench.settings, bytes.length);
-  const session = await bench.start(receiverCodec(bench.settings), { files: [{ name: "in.bin", bytes }] });
-  return new TolerantReceiver(bench, session, takesFiles ? bytes : undefined);
+  const files = [{ name, bytes, modified }, ...others];
+  const session = await bench.start(receiverCodec(bench.settings), {
+    files,
+    existing: isInFolder ? files : [],
+  });
+  return [session, takesFiles ? bytes : undefined];
+}
+
+/** Starts the DUT with a file to send, and asks for nothing yet. */
+export async function connect(bench: XmodemBench, order?: Order): Promise<TolerantReceiver> {
+  const [session, given] = await launch(bench, order);
+  return bench.variant?.receiver?.(session, given) ?? new TolerantReceiver(bench, session, given);
 }
 
 /** Starts a transfer from the DUT, and holds block `number` unanswered. */

@@ -1,5 +1,6 @@
 import { chunks, concat } from "../../core/bytes.ts";
 import type { Frame } from "../../core/frame.ts";
+import type { Peer } from "../../core/suite.ts";
 import { fail } from "../../core/verdict.ts";
 import type { Received, Wire } from "../../core/wire.ts";
 import {
@@ -18,7 +19,7 @@ import {
 } from "./codec.ts";
 import type { Settings } from "./settings.ts";
 
-const PATIENCE_MS = 60_000;
+const ANSWER_MS = 60_000;
 
 export const isRequest = is("C", "NAK", "G");
 
@@ -27,37 +28,43 @@ export const padded = (file: Uint8Array, size: number): Uint8Array =>
   concat(file, new Uint8Array((size - (file.length % size)) % size).fill(SUB));
 
 /** The reference sender. */
-export class Sender {
+export class Sender<S extends Settings = Settings> {
   check: Check = CHECKS.crc;
   streams = false;
   protected resends = 10;
-  protected answerMs = PATIENCE_MS;
+  protected answerMs = ANSWER_MS;
   protected hasHadAck = false;
   private cans = 0;
 
   constructor(
     readonly wire: Wire<Control>,
-    readonly settings: Settings,
+    readonly settings: S,
   ) {}
 
-  async transfer(file: Uint8Array, progress?: (bytes: number) => void): Promise<void> {
+  async play({ files, progress }: Peer): Promise<void> {
     await this.awaitRequest();
-    const size = this.settings.blockSize;
+    await this.sendFile(files[0]?.bytes ?? new Uint8Array(0), progress);
+  }
+
+  protected async sendFile(file: Uint8Array, progress: Peer["progress"]): Promise<void> {
+    let sent = 0;
     for (const [index, data] of this.split(file).entries()) {
       await this.deliver(this.encode(index + 1, data));
-      progress?.(Math.min(file.length, (index + 1) * size));
+      sent += data.length;
+      progress(Math.min(file.length, sent), file.length);
     }
     await this.end();
   }
 
   /** Waits to be asked. Of requests that have queued up, the last says what the receiver wants now. */
-  async awaitRequest(ms = PATIENCE_MS): Promise<Received<Control>> {
+  async awaitRequest(ms = this.settings.syncTimeout): Promise<Received<Control>> {
+    const opens = (frame: Frame) => this.opens(frame);
     const first = await this.wire.expect(
       `${this.settings.mayOpenWith.join(" or ")} to open the transfer`,
       ms,
-      isRequest,
+      opens,
     );
-    const request = this.wire.drain().findLast(isRequest) ?? first;
+    const request = this.wire.drain().findLast(opens) ?? first;
     this.obey(request);
     return request;
   }
@@ -74,16 +81,20 @@ export class Sender {
     await this.wire.send(frame);
   }
 
-  /** Sends a frame until it is acknowledged. */
-  async deliver(frame: Frame): Promise<void> {
-    if (this.streams && frame.kind === "block") return this.send(frame);
+  /** Sends a frame until it is acknowledged, and returns that answer. */
+  async deliver(frame: Frame): Promise<Frame | undefined> {
+    if (this.streams && frame.kind === "block") return void (await this.send(frame));
     const expected = `ACK for ${frame.label}`;
     for (let sent = 1; ; sent++) {
       await this.send(frame);
       const answer = await this.outcome();
-      if (answer && this.isAck(answer)) break;
+      if (answer && this.isAck(answer)) {
+        this.hasHadAck = true;
+        return answer;
+      }
       if (answer?.kind === "CAN") fail({ expected, observed: "CAN", frame: answer });
       if (!answer && !this.resendsOnSilence(sent)) {
+        await this.giveUp();
         fail({ expected, observed: this.wire.absence(this.answerMs), doubtful: true });
       }
       if (answer && sent > this.resends) {
@@ -91,7 +102,6 @@ export class Sender {
         fail({ expected, observed: `${answer.label} for each of ${sent} copies`, frame: answer });
       }
     }
-    this.hasHadAck = true;
   }
 
   /** The next ACK, refusal or cancellation. */
@@ -106,6 +116,10 @@ export class Sender {
 
   protected split(file: Uint8Array): Uint8Array[] {
     return chunks(padded(file, this.settings.blockSize), this.settings.blockSize);
+  }
+
+  protected opens(frame: Frame): boolean {
+    return isRequest(frame);
   }
 
   protected obey(request: Frame): void {

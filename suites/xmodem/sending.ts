@@ -1,17 +1,27 @@
 // How the rules play the sender, against a DUT that receives.
-import type { Bench, Session } from "../../core/bench.ts";
+import type { Session } from "../../core/bench.ts";
 import { concat, equal } from "../../core/bytes.ts";
 import { corrupt } from "../../core/faults.ts";
 import type { Frame } from "../../core/frame.ts";
 import type { Random } from "../../core/random.ts";
 import { check, fail, RESENDS, setUp, succeeds } from "../../core/verdict.ts";
 import type { Received, Wire } from "../../core/wire.ts";
-import { type Block, CHECKS, type Control, control, EOT, is, readBlock, replyCodec, SUB } from "./codec.ts";
+import {
+  type Block,
+  CHECKS,
+  type Control,
+  control,
+  EOT,
+  HEAD_LENGTH,
+  is,
+  readBlock,
+  replyCodec,
+  SUB,
+} from "./codec.ts";
 import { isHarmless, plainBlocks, requireRoom } from "./payload.ts";
 import { isRequest, Sender } from "./sender.ts";
-import type { Dialect, Settings } from "./settings.ts";
-
-export type XmodemBench = Bench<Settings, Dialect>;
+import type { Settings } from "./settings.ts";
+import type { XmodemBench } from "./variant.ts";
 
 /** How long a second answer may trail the first, as from a receiver that refuses junk and then takes the block. */
 const SETTLE_MS = 150;
@@ -28,19 +38,22 @@ export async function cancelAndWait(wire: Wire<Frame>): Promise<void> {
 export const openingMs = ({ nakPeriod, crcPeriod, replyTimeout }: Settings): number =>
   2 * Math.max(nakPeriod, crcPeriod, replyTimeout);
 
+/** How many bytes a protocol has put before a block's SOH. */
+export const leadOf = ({ bytes, header }: Block): number => bytes.indexOf(header);
+
 /** The reference sender, forgiving whatever a rule is not about. */
 export class TolerantSender extends Sender {
   readonly random: Random;
   protected override resends = RESENDS;
   /** How many of `pieces` the DUT has acknowledged. */
-  private delivered = 0;
-  private isOver = false;
+  protected delivered = 0;
+  protected isOver = false;
 
   constructor(
     protected readonly bench: XmodemBench,
     readonly session: Session<Control>,
     /** The data of each block. */
-    readonly pieces: readonly Uint8Array[],
+    public pieces: readonly Uint8Array[],
   ) {
     super(session.wire, bench.settings);
     this.random = bench.random;
@@ -52,6 +65,11 @@ export class TolerantSender extends Sender {
     return concat(...this.pieces);
   }
 
+  /** Takes the exchange to where block 1 is due, and returns the DUT's request. */
+  open(): Promise<Received<Control>> {
+    return this.awaitRequest(openingMs(this.settings));
+  }
+
   block(number: number): Block {
     const data = this.pieces[number - 1];
     if (!data) throw new RangeError(`the file has no block ${number}`);
@@ -59,14 +77,18 @@ export class TolerantSender extends Sender {
   }
 
   /** Block `number` with one bit flipped between `from` and `to`: by default, in its data. */
-  damaged(number: number, from = 3, to: number | undefined = -this.check.length): Frame {
-    const block = this.block(number);
+  damaged(number: number, from?: number, to?: number): Frame {
+    return this.damage(this.block(number), from, to);
+  }
+
+  damage(block: Block, from = HEAD_LENGTH, to = -this.check.length): Frame {
+    const lead = leadOf(block);
     const detectable = (bytes: Uint8Array) =>
       bytes.every((byte, at) => byte === block.bytes[at] || isHarmless(byte));
     return corrupt(block, this.random, {
-      from,
-      to: to || undefined,
-      detectable: (bytes) => detectable(bytes) && !this.isValid(bytes),
+      from: from < 0 ? from : from + lead,
+      to: to > 0 ? to + lead : to || undefined,
+      detectable: (bytes) => detectable(bytes) && !this.isValid(bytes.subarray(lead)),
     });
   }
 
@@ -186,19 +208,22 @@ export interface Opening {
   delivered?: number;
 }
 
+export const senderOn = (bench: XmodemBench, session: Session<Control>, pieces: readonly Uint8Array[]) =>
+  bench.variant?.sender?.(session, pieces) ?? new TolerantSender(bench, session, pieces);
+
 /** Starts the DUT, and leaves it to the rule to wait for its request. */
 export async function connect(bench: XmodemBench, { blocks }: Opening): Promise<TolerantSender> {
   const pieces =
     typeof blocks === "number" ? plainBlocks(bench.random, blocks, bench.settings.blockSize) : blocks;
   requireRoom(bench.settings, concat(...pieces).length);
-  return new TolerantSender(bench, await bench.start(replyCodec), pieces);
+  return senderOn(bench, await bench.start(bench.variant?.replies ?? replyCodec), pieces);
 }
 
 /** Starts the DUT and a transfer to it. */
 export async function begin(bench: XmodemBench, opening: Opening): Promise<TolerantSender> {
   const sender = await connect(bench, opening);
   await setUp(async () => {
-    await sender.awaitRequest(openingMs(bench.settings));
+    await sender.open();
     await sender.deliverUpTo(opening.delivered ?? 0);
   });
   return sender;

@@ -15,6 +15,8 @@ export interface Settings {
   maxSize?: number;
   /** How long an answer may take where the document gives no figure. */
   replyTimeout: number;
+  /** How long a sender waits for the first request. */
+  syncTimeout: number;
   /** What a receiver asks with, in turn; the last one is repeated. */
   requests: readonly Request[];
   /** What a receiver may open with. */
@@ -25,6 +27,11 @@ export interface Settings {
   idleTimeout: number;
   /** The time in which a block must be complete, where the limit is not on each byte. */
   wholeBlockTimeout?: number;
+  /** How many errors in one block each side must survive. */
+  retries: number;
+  longBlocksAreOptional: boolean;
+  /** The last block holds the rest of the file, and no padding. */
+  endsShort: boolean;
   duplicateMayGetNak: boolean;
   /** What a block with an unexpected number gets. */
   outOfSequence: "CAN" | "NAK";

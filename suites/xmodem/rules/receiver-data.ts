@@ -4,9 +4,10 @@ import { fail, skip, succeeds } from "../../../core/verdict.ts";
 import { CHECKS, checkAskedBy, LONG_SIZE, SUB } from "../codec.ts";
 import { plainBlock, plainBlocks, transparencyFile } from "../payload.ts";
 import { padded } from "../sender.ts";
-import { begin, connect, openingMs, TolerantSender, type XmodemBench } from "../sending.ts";
+import { begin, connect, senderOn } from "../sending.ts";
 import type { XmodemRule } from "../settings.ts";
 import { christensen, tiger } from "../sources.ts";
+import type { XmodemBench } from "../variant.ts";
 
 export const cleanTransfer: XmodemRule = {
   id: "xmodem.receiver.clean-transfer",
@@ -17,7 +18,7 @@ export const cleanTransfer: XmodemRule = {
     const { dialect, settings } = bench;
     const fitting = Math.floor((settings.maxSize ?? Number.POSITIVE_INFINITY) / settings.blockSize);
     const sender = await connect(bench, { blocks: Math.max(1, Math.min(3, fitting)) });
-    const request = await sender.awaitRequest(openingMs(settings));
+    const request = await sender.open();
     await sender.deliverUpTo(sender.pieces.length);
     dialect.streams = sender.streams;
     dialect.ends = (await sender.endFile()) || sender.wire.lostLastBytes;
@@ -34,10 +35,10 @@ export const cleanTransfer: XmodemRule = {
   },
 };
 
-/** Sends blocks of these sizes, the first of them long, to a DUT that is free to refuse it. */
+/** Sends blocks of these sizes, the first of them long, to a DUT that may be free to refuse it. */
 async function sendSizes(bench: XmodemBench, sizes: readonly number[]): Promise<void> {
   const sender = await begin(bench, { blocks: sizes.map((size) => plainBlock(bench.random, size)) });
-  if (!sender.streams) {
+  if (!sender.streams && bench.settings.longBlocksAreOptional) {
     await sender.send(sender.block(1));
     if ((await sender.answer())?.kind !== "ACK") skip("The DUT does not take 1K blocks, which are optional.");
     sender.countAsDelivered();
@@ -53,7 +54,10 @@ export const dataRules: XmodemRule[] = [
     source: christensen("2"),
     async run(bench) {
       const size = bench.settings.blockSize;
-      const file = concat(transparencyFile(bench.random, size), bench.random.plain(size / 2));
+      const file = concat(
+        transparencyFile(bench.random, size),
+        bench.random.plain(bench.settings.endsShort ? size : size / 2),
+      );
       const sender = await begin(bench, { blocks: chunks(padded(file, size), size) });
       await sender.finish();
     },
@@ -110,9 +114,8 @@ export const dataRules: XmodemRule[] = [
       if (await first.session.exit(1000)) skip("The DUT exits after one file.");
 
       const pieces = plainBlocks(bench.random, 2, bench.settings.blockSize);
-      const second = new TolerantSender(bench, await first.session.again(), pieces);
-      if (!(await succeeds(second.awaitRequest(openingMs(bench.settings)))))
-        skip("The DUT asks for no second file.");
+      const second = senderOn(bench, await first.session.again(), pieces);
+      if (!(await succeeds(second.open()))) skip("The DUT asks for no second file.");
       await second.finish();
     },
   },

@@ -1,15 +1,21 @@
 import { faulty, remove, repeated } from "../../../core/faults.ts";
+import type { Frame } from "../../../core/frame.ts";
 import { unwritten } from "../../../core/suite.ts";
 import { check, fail, setUp, succeeds } from "../../../core/verdict.ts";
 import { CAN, control, EOT, ETB, is } from "../codec.ts";
-import { begin, type TolerantSender, type XmodemBench } from "../sending.ts";
+import { begin, leadOf, type TolerantSender } from "../sending.ts";
 import type { XmodemRule } from "../settings.ts";
 import { amulet, avr350, christensen, pic, tiger } from "../sources.ts";
+import type { XmodemBench } from "../variant.ts";
 
 const REACTION_MS = 1500;
 
 /** Sends `frame` until it is acknowledged. The ACK may be missing only if the link is what lost it. */
-async function expectLastAck(bench: XmodemBench, sender: TolerantSender, frame = EOT): Promise<void> {
+export async function expectLastAck(
+  bench: XmodemBench,
+  sender: TolerantSender,
+  frame: Frame = EOT,
+): Promise<void> {
   try {
     await sender.deliver(frame);
   } catch (error) {
@@ -26,6 +32,25 @@ async function ended(bench: XmodemBench): Promise<TolerantSender> {
     sender.deliver(EOT).catch((error) => (sender.wire.lostLastBytes ? undefined : Promise.reject(error))),
   );
   return sender;
+}
+
+/** Sends `run` in the middle of a file, after which the DUT must not go on. */
+export async function expectStopped(bench: XmodemBench, run: Frame, name: string): Promise<void> {
+  const sender = await begin(bench, { blocks: 3, delivered: 2 });
+  await sender.send(run);
+  await sender.wire.during(REACTION_MS);
+  // A receiver that took the CANs for noise may refuse the block once before it takes it.
+  for (let copy = 1; copy <= 2; copy++) {
+    await sender.wire.send(sender.block(3));
+    const answer = await sender.answer(3000);
+    if (answer?.kind === "ACK")
+      fail({
+        expected: `no ACK after ${name}`,
+        observed: "ACK for the next block",
+        frame: answer,
+      });
+    if (answer?.kind === "CAN") return;
+  }
 }
 
 export const endRules: XmodemRule[] = [
@@ -73,7 +98,7 @@ export const endRules: XmodemRule[] = [
     source: pic("Recuperación de Errores y Temporización Xmodem"),
     async run(bench) {
       const sender = await begin(bench, { blocks: 5, delivered: 3 });
-      const answer = await sender.answerTo(remove(sender.block(4), 0));
+      const answer = await sender.answerTo(remove(sender.block(4), leadOf(sender.block(4))));
       const cause = "The DUT takes any 04 between blocks for EOT, without a look at what follows.";
       check(answer?.kind !== "ACK", {
         expected: "NAK for block 4 without its SOH",
@@ -100,23 +125,9 @@ export const endRules: XmodemRule[] = [
     level: "should",
     says: "The profile's run of CANs stops the receiver.",
     source: christensen("4A"),
-    async run(bench) {
+    run(bench) {
       const { cancelRun } = bench.settings;
-      const sender = await begin(bench, { blocks: 3, delivered: 2 });
-      await sender.send(faulty(control("CAN", cancelRun), "cancel"));
-      await sender.wire.during(REACTION_MS);
-      // A receiver that took the CANs for noise may refuse the block once before it takes it.
-      for (let copy = 1; copy <= 2; copy++) {
-        await sender.wire.send(sender.block(3));
-        const answer = await sender.answer(3000);
-        if (answer?.kind === "ACK")
-          fail({
-            expected: `no ACK after ${cancelRun} CANs`,
-            observed: "ACK for the next block",
-            frame: answer,
-          });
-        if (answer?.kind === "CAN") return;
-      }
+      return expectStopped(bench, faulty(control("CAN", cancelRun), "cancel"), `${cancelRun} CANs`);
     },
   },
   {

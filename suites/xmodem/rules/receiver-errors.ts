@@ -5,7 +5,7 @@ import { seconds } from "../../../core/text.ts";
 import { BOUNDED, check, fail, setUp, skip, succeeds } from "../../../core/verdict.ts";
 import { is } from "../codec.ts";
 import { isHarmless, plainBlock, plainBlocks } from "../payload.ts";
-import { begin } from "../sending.ts";
+import { begin, leadOf } from "../sending.ts";
 import type { XmodemRule } from "../settings.ts";
 import { addendum, christensen } from "../sources.ts";
 
@@ -135,7 +135,7 @@ export const errorRules: XmodemRule[] = [
       const sender = await begin(bench, { blocks: 3, delivered: 2 });
       const longer = random.until(
         () => insert(sender.block(3), random.integer(3, settings.blockSize), random.pick(random.plain(1))),
-        ({ bytes }) => !sender.isValid(bytes.subarray(0, -1)),
+        ({ bytes }) => !sender.isValid(bytes.subarray(leadOf(sender.block(3)), -1)),
       );
       await sender.expectRefusal(longer);
       await sender.finish();
@@ -154,7 +154,7 @@ export const errorRules: XmodemRule[] = [
       });
       if (!sender.wire.link.transport.lineError) skip("This link cannot make a framing error.");
       await setUp(() => sender.deliverUpTo(2));
-      await sender.wire.sendWithLineError(sender.block(3), 3 + 5);
+      await sender.wire.sendWithLineError(sender.block(3), sender.block(3).bytes.indexOf(0));
       await sender.checkRefusal(
         faulty(sender.block(3), "a framing error"),
         await sender.answer(2 * settings.idleTimeout),
@@ -216,7 +216,8 @@ export const errorRules: XmodemRule[] = [
       const sender = await begin(bench, { blocks: 5, delivered: 2 });
       for (const number of [3, 5]) {
         await sender.deliverUpTo(number - 1);
-        for (let copy = 1; copy <= 9; copy++) await sender.expectRefusal(sender.damaged(number));
+        for (let copy = 1; copy <= bench.settings.retries; copy++)
+          await sender.expectRefusal(sender.damaged(number));
       }
       await sender.finish();
     },

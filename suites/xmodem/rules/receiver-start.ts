@@ -3,16 +3,17 @@ import { check, fail, isAbout, setUp, skip } from "../../../core/verdict.ts";
 import type { Received } from "../../../core/wire.ts";
 import { type Control, is } from "../codec.ts";
 import { isRequest } from "../sender.ts";
-import { connect, openingMs, type XmodemBench } from "../sending.ts";
+import { connect, openingMs } from "../sending.ts";
 import type { XmodemRule } from "../settings.ts";
 import { addendum, christensen } from "../sources.ts";
+import type { XmodemBench } from "../variant.ts";
 
 const SENDERS_MINUTE_MS = 60_000;
 /** Requests closer than this are one burst. */
 const BURST_MS = 200;
 
 /** Starts the DUT and hears its first request, but never answers. */
-async function unanswered(bench: XmodemBench) {
+export async function unanswered(bench: XmodemBench) {
   const { wire } = await connect(bench, { blocks: 1 });
   const first = await setUp(() => wire.expect("a request", openingMs(bench.settings), isRequest));
   const requestAfter = (last: Received<Control>) => (frame: Received<Control>) =>

@@ -63,7 +63,8 @@ export const dataRules: XmodemRule[] = [
           frame: block,
           cause,
         });
-        check(block.data.length === size, {
+        const mayBeShort = bench.settings.endsShort && block === blocks.at(-1);
+        check(block.data.length === size || mayBeShort, {
           expected: `${size} data bytes`,
           observed: `${block.data.length}`,
           frame: block,

@@ -1,14 +1,26 @@
 import { equal } from "../../../core/bytes.ts";
 import { faulty, flip } from "../../../core/faults.ts";
+import type { Frame } from "../../../core/frame.ts";
 import { BOUNDED, check, fail, setUp, skip } from "../../../core/verdict.ts";
 import { ACK, CAN, control, is, NAK } from "../codec.ts";
 import { connect, holding, isPacket } from "../receiving.ts";
 import type { XmodemRule } from "../settings.ts";
 import { addendum, christensen } from "../sources.ts";
+import type { XmodemBench } from "../variant.ts";
 
 const REACTION_MS = 1500;
-const REFUSAL = faulty(NAK, "refused though intact");
+export const REFUSAL = faulty(NAK, "refused though intact");
 const STRAY_C = faulty(control("C"), "a stray C");
+
+/** Sends `run` in the middle of a file, after which the DUT must not go on. */
+export async function expectStopped(bench: XmodemBench, run: Frame, name: string): Promise<void> {
+  const { wire } = (await holding(bench, 2, 3)).receiver;
+  await wire.send(run);
+  // The first CAN alone may pass for a damaged answer, and bring the block once more.
+  await wire.during(REACTION_MS);
+  await wire.send(ACK);
+  await wire.expectNone(`no more blocks after ${name}`, REACTION_MS, is("block"));
+}
 
 export const errorRules: XmodemRule[] = [
   {
@@ -95,10 +107,10 @@ export const errorRules: XmodemRule[] = [
     needs: ["nak-resend"],
     async run(bench) {
       const { receiver, block } = await holding(bench, 2, 3);
-      for (let nak = 1; nak <= 9; nak++) await receiver.expectResend(block, REFUSAL);
+      for (let nak = 1; nak <= bench.settings.retries; nak++) await receiver.expectResend(block, REFUSAL);
       await receiver.accept(block);
       const later = await receiver.upTo(3);
-      for (let nak = 1; nak <= 9; nak++) await receiver.expectResend(later, REFUSAL);
+      for (let nak = 1; nak <= bench.settings.retries; nak++) await receiver.expectResend(later, REFUSAL);
       await receiver.finish(later);
     },
   },
@@ -158,14 +170,9 @@ export const errorRules: XmodemRule[] = [
     level: "should",
     says: "The profile's run of CANs stops the sender.",
     source: christensen("4A"),
-    async run(bench) {
+    run(bench) {
       const { cancelRun } = bench.settings;
-      const { wire } = (await holding(bench, 2, 3)).receiver;
-      await wire.send(faulty(control("CAN", cancelRun), "cancel"));
-      // The first CAN alone may pass for a damaged answer, and bring the block once more.
-      await wire.during(REACTION_MS);
-      await wire.send(ACK);
-      await wire.expectNone(`no more blocks after ${cancelRun} CANs`, REACTION_MS, is("block"));
+      return expectStopped(bench, faulty(control("CAN", cancelRun), "cancel"), `${cancelRun} CANs`);
     },
   },
   {

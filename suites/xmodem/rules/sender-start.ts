@@ -1,13 +1,14 @@
 import { ascii } from "../../../core/bytes.ts";
 import { faulty, garbage } from "../../../core/faults.ts";
 import { junk } from "../../../core/frame.ts";
+import { seconds } from "../../../core/text.ts";
 import { check, setUp, succeeds } from "../../../core/verdict.ts";
 import { CHECKS, checkAskedBy, is, type Request } from "../codec.ts";
 import { isHarmless } from "../payload.ts";
 import { connect, isPacket, usualSize } from "../receiving.ts";
-import type { XmodemBench } from "../sending.ts";
 import type { XmodemRule } from "../settings.ts";
 import { addendum, christensen, pic } from "../sources.ts";
+import type { XmodemBench } from "../variant.ts";
 
 const BANNER = ascii("\r\nboot loader 1.0, ready to receive a file...\r\n");
 const isFileData = is("block", "EOT");
@@ -59,7 +60,8 @@ export const startRules: XmodemRule[] = [
     needs: ["waits"],
     async run(bench) {
       const receiver = await connect(bench, { blocks: 1 });
-      await receiver.wire.expectNone("the DUT to wait 30 s for a request", 30_000, isPacket);
+      const ms = bench.settings.syncTimeout / 2;
+      await receiver.wire.expectNone(`the DUT to wait ${seconds(ms)} for a request`, ms, isPacket);
       await receiver.finish();
     },
   },

@@ -3,4 +3,4 @@ import { proveRules } from "../../support/catalogue.ts";
 import { faultyReceivers } from "./faulty-receivers.ts";
 import { faultySenders } from "./faulty-senders.ts";
 
-proveRules(xmodem, { receiver: faultyReceivers, sender: faultySenders });
+proveRules(xmodem, { receiver: faultyReceivers(), sender: faultySenders() });

@@ -1,0 +1,13 @@
+import { roleOf } from "../../../core/suite.ts";
+import { ruleName } from "../../support/memory.ts";
+
+/** Of XMODEM's faulty DUTs, those for the rules that a role of `suite` has, less any made for another profile. */
+export function inherited(suite, role, faulty) {
+  const names = roleOf(suite, role).rules.map(ruleName);
+  return Object.fromEntries(
+    Object.entries(faulty)
+      .filter(([rule]) => names.includes(rule))
+      .map(([rule, duts]) => [rule, [duts].flat().filter(({ profile }) => !profile)])
+      .filter(([, duts]) => duts.length > 0),
+  );
+}
