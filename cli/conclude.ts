@@ -1,7 +1,7 @@
 import type { Format, RunRecord } from "../core/record.ts";
 import { runExit } from "../reports/baseline.ts";
 import type { ReportFolder } from "../reports/folder.ts";
-import { writeReports } from "../reports/formats.ts";
+import { writeFormats } from "../reports/formats.ts";
 import { terminalReport } from "../reports/terminal.ts";
 import { paint } from "./progress.ts";
 
@@ -11,9 +11,10 @@ export const INTERRUPTED_EXIT = 130;
 export async function conclude(
   folder: ReportFolder,
   record: RunRecord,
-  formats?: Format | Format[],
+  formats: Format | Format[] = [],
 ): Promise<number> {
   process.stdout.write(terminalReport(record, folder.transcripts, paint));
-  console.log(`Report: ${(await writeReports(folder, record, formats)).join(", ")}`);
+  const paths = await writeFormats(folder, record, ["html" as const, formats].flat());
+  console.log(`Report: ${paths.join(", ")}`);
   return record.interrupted ? INTERRUPTED_EXIT : runExit(record);
 }

@@ -1,12 +1,12 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import type { RunRecord, TranscriptRecord } from "../core/record.ts";
+import type { Result, RunRecord, TranscriptRecord } from "../core/record.ts";
 import { messageOf } from "../core/text.ts";
 import { UsageError } from "../core/usage.ts";
 import { SIGNATURE } from "./markup.ts";
 import { readStored, recordSchema, transcriptSchema } from "./stored.ts";
 
-export const RECORD_NAME = "report.json";
+const RECORD_NAME = "report.json";
 
 /** The subfolders that we fill, with the names that our files in them have. */
 const OWN_FILES = {
@@ -55,6 +55,13 @@ export class ReportFolder {
     const path = `transcripts/${fileNameOf(transcript.id)}.${transcript.attempt}.json`;
     writeFileSync(join(this.path, path), JSON.stringify(transcript));
     return path;
+  }
+
+  copyTranscripts({ history }: Result, from: ReportFolder): void {
+    for (const attempt of history) {
+      const transcript = from.transcripts(attempt.transcript);
+      if (transcript) this.keep(transcript);
+    }
   }
 
   save(record: RunRecord): void {

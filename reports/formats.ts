@@ -34,14 +34,13 @@ const WRITERS: Record<Format, Writer> = {
   },
 };
 
-/** Writes the page and any further formats, and returns their paths. */
-export async function writeReports(
+/** Returns the paths that it wrote. */
+export async function writeFormats(
   folder: ReportFolder,
   record: RunRecord,
-  formats: Format | readonly Format[] = [],
+  formats: readonly Format[],
 ): Promise<string[]> {
   const paths: string[] = [];
-  for (const format of new Set(["html" as const, formats].flat()))
-    paths.push(join(folder.path, await WRITERS[format](folder, record)));
+  for (const format of new Set(formats)) paths.push(join(folder.path, await WRITERS[format](folder, record)));
   return paths;
 }

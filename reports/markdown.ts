@@ -17,6 +17,12 @@ const literal = (text: string) =>
 const table = (head: string[], rows: string[][]) =>
   [head, head.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
 
+function fenced(text: string): string {
+  const longestRun = Math.max(2, ...Array.from(text.matchAll(/`+/g), ([run]) => run.length));
+  const fence = "`".repeat(longestRun + 1);
+  return `${fence}text\n${text}\n${fence}`;
+}
+
 const folded = (title: string, content: string) =>
   `<details><summary>${markup`${title}`.text}</summary>\n\n${content}\n\n</details>`;
 
@@ -40,9 +46,8 @@ export function markdownReport(record: RunRecord, transcripts: Transcripts): str
         ["Verdict", "Rule", "What happened"],
         toMend.map((result) => [verdictOf(result), literal(result.id), literal(result.message)]),
       ),
-    // No line of the details starts with a backquote, so none can close the fence.
     ...toMend.map((result) =>
-      folded(result.id, ["```text", ...resultDetails(record, result, transcripts, plain), "```"].join("\n")),
+      folded(result.id, fenced(resultDetails(record, result, transcripts, plain).join("\n"))),
     ),
     folded(
       "What was tested",

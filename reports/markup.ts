@@ -9,11 +9,17 @@ export type Content = Markup | string | number | false | undefined | readonly Co
 
 const ENTITIES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
 
+/** Most of a page is hex and short labels, which need no second look. */
+const PLAIN = /^[\w .:,-]*$/;
+
 function render(content: Content): string {
   if (content === false || content === undefined) return "";
   if (content instanceof Markup) return content.text;
   if (typeof content === "object") return content.map(render).join("");
-  return printable(String(content)).replace(/[&<>"]/g, (character) => ENTITIES[character] ?? "");
+  const text = String(content);
+  return PLAIN.test(text)
+    ? text
+    : printable(text).replace(/[&<>"]/g, (character) => ENTITIES[character] ?? "");
 }
 
 /** A template in which every value that is not Markup stays text, in an element or in a quoted attribute. */

@@ -83,10 +83,7 @@ export function mergeRuns(shards: Part[], out: ReportFolder): RunRecord {
         GRAVITY.indexOf(a.verdict) - GRAVITY.indexOf(b.verdict) || b.attempts - a.attempts,
     );
     const { folder, result } = candidates[0] ?? { folder: first.folder, result: own };
-    for (const attempt of result.history) {
-      const transcript = folder.transcripts(attempt.transcript);
-      if (transcript) out.keep(transcript);
-    }
+    out.copyTranscripts(result, folder);
     return result;
   });
   const records = parts.map(({ record }) => record);

@@ -39,9 +39,10 @@ export function conclusion({ results, interrupted }: RunRecord): Conclusion {
   const detail = [
     interrupted && "The run was interrupted.",
     judged.length === 0 && "No rule was judged.",
-    failed.length > 0 &&
-      `${failed.length} of ${count(required, "required rule")} judged ${are(failed)} broken.`,
-    failed.length === 0 && required > 0 && `No required rule is broken, of ${required} judged.`,
+    failed.length > 0 && `It breaks ${failed.length} of the ${count(required, "required rule")} judged.`,
+    failed.length === 0 &&
+      required > 0 &&
+      `It breaks none of the ${count(required, "required rule")} judged.`,
     warned.length > 0 && `${count(warned.length, "advised rule")} ${are(warned)} not followed.`,
     open.length > 0 && `${count(open.length, "rule")} could not be decided.`,
     leftOut.length > 0 && `${count(leftOut.length, "rule")} ${are(leftOut)} left out of this run.`,
@@ -91,7 +92,10 @@ export const dutFacts = ({ dut, link, details, dialect = {} }: RoleRecord): Fact
     ["DUT", dut],
     ["Link", link],
     ...Object.entries(details).map(
-      ([name, value]): Fact => [name.charAt(0).toUpperCase() + name.slice(1), value],
+      ([name, value]): Fact => [
+        name.replace(/^sha256/, "SHA-256").replace(/^./, (first) => first.toUpperCase()),
+        value,
+      ],
     ),
     ["Dialect", pairs(dialect)],
   ]);

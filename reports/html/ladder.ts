@@ -1,4 +1,4 @@
-import { chunks, fromHex, hexByte, latin1, showBytes } from "../../core/bytes.ts";
+import { chunks, fromHex, latin1, showBytes, toHex } from "../../core/bytes.ts";
 import type { TranscriptEvent } from "../../core/record.ts";
 import { count, shorten } from "../../core/text.ts";
 import { type Content, type Markup, markup, markupLines } from "../markup.ts";
@@ -8,7 +8,8 @@ const CONTEXT = 3;
 /** Faults past this many are folded like any other frame. */
 const MOST_FAULTS_IN_VIEW = 6;
 const SHORTEST_FOLD = 4;
-const DUMPED_BYTES = { plain: 160, marked: 2080 };
+/** How much of a frame is dumped: while the page has room, and after that. */
+const DUMPED_BYTES = { whole: 2080, start: 48 };
 
 /** An event, and how often it came in a row. */
 interface Rung extends TranscriptEvent {
@@ -31,31 +32,24 @@ function rungsOf(events: readonly TranscriptEvent[]): Rung[] {
 }
 
 function hexDump(bytes: Uint8Array, marked: number): Markup {
+  const spaced = toHex(bytes).toUpperCase().replace(/../g, "$& ");
   const lines = chunks(bytes, 16).map((line, row) => {
-    const cells = Array.from(line, hexByte).join(" ").padEnd(47);
+    const cells = spaced.slice(48 * row, 48 * row + 47).padEnd(47);
     const column = 3 * (marked - 16 * row);
     const hex =
       column >= 0 && column < 3 * line.length
         ? markup`${cells.slice(0, column)}<mark>${cells.slice(column, column + 2)}</mark>${cells.slice(column + 2)}`
         : cells;
-    return [(16 * row).toString(16).padStart(4, "0"), "  ", hex, "  ", latin1(line).replace(/[^ -~]/g, ".")];
+    const [offset, text] = [(16 * row).toString(16).padStart(4, "0"), latin1(line).replace(/[^ -~]/g, ".")];
+    return markup`<span>${offset}  </span>${hex}<span>  ${text}</span>`;
   });
   return markup`<pre>${markupLines(lines)}</pre>`;
 }
 
-function frameDetails(
-  { hex = "", length, fields = {}, fault, problem, offending }: Rung,
-  inView: boolean,
-): Markup {
-  const most = inView && (fault || problem || offending) ? DUMPED_BYTES.marked : DUMPED_BYTES.plain;
-  const bytes = fromHex(hex.slice(0, 2 * most));
+function frameDetails({ hex = "", length, fields = {}, fault }: Rung, mostBytes: number): Markup {
+  const bytes = fromHex(hex.slice(0, 2 * mostBytes));
   const size = length ?? hex.length / 2;
-  const changed = Number(
-    /^byte (\d+) changed|at byte (\d+)$/
-      .exec(fault ?? "")
-      ?.slice(1)
-      .join("") ?? -1,
-  );
+  const changed = Number(/byte (\d+)( changed|$)/.exec(fault ?? "")?.[1] ?? -1);
   const decoded = Object.entries(fields).map(
     ([name, value]) => markup` · ${name} <code>${shorten(String(value), 200)}</code>`,
   );
@@ -66,7 +60,7 @@ function frameDetails(
 const cells = (time: Content, middle: Content, side?: Content) =>
   markup`<span>${time}</span><span>${middle}</span><span>${side}</span>`;
 
-function rung(event: Rung, inView: boolean): Markup {
+function rung(event: Rung, mostBytes: number): Markup {
   const { at, from, link, label, hex = "", fault, problem, offending, times } = event;
   const time = `${(at / 1000).toFixed(3)} s`;
   const name = `${link ? `${link}: ` : ""}${shorten(label, 200)}${times > 1 ? ` × ${times}` : ""}`;
@@ -79,7 +73,7 @@ function rung(event: Rung, inView: boolean): Markup {
   const [direction, spoken] = from === "dut" ? ["from-dut", "From the DUT"] : ["to-dut", "To the DUT"];
   const arrow = markup`<span class="arrow ${direction}" title="${spoken}">${name}</span>`;
   const preview = markup`<code>${showBytes(fromHex(hex), 15)}</code>`;
-  return markup`<details class="rung ${tone}"><summary class="row">${cells(time, [arrow, remarks], preview)}</summary>${frameDetails(event, inView)}</details>`;
+  return markup`<details class="rung ${tone}"><summary class="row">${cells(time, [arrow, remarks], preview)}</summary>${frameDetails(event, mostBytes)}</details>`;
 }
 
 /** Which rungs tell the story: both ends, the first faults, and the offending frame. */
@@ -99,6 +93,7 @@ function placesInView(rungs: readonly Rung[]): Set<number> {
 /** Draws the ladders of one page. Long stretches are folded, and thinned once the page has grown large. */
 export class Ladders {
   private foldedRungsLeft = 3000;
+  private readonly bytesLeft = { inView: 192 * 1024, inFolds: 96 * 1024 };
 
   draw(events: readonly TranscriptEvent[], path: string): Markup {
     const rungs = rungsOf(events);
@@ -112,10 +107,16 @@ export class Ladders {
     const rows = stretches.map(({ isFolded, rungs }) =>
       isFolded && rungs.length >= SHORTEST_FOLD
         ? this.fold(rungs, path)
-        : rungs.map((each) => rung(each, true)),
+        : rungs.map((each) => this.rung(each, "inView")),
     );
     const heads = cells("", markup`<span>linkproof</span><span>DUT</span>`, "Bytes");
     return markup`<div class="ladder"><div class="row heads">${heads}</div>${rows}</div>`;
+  }
+
+  private rung(event: Rung, place: "inView" | "inFolds"): Markup {
+    const most = event.offending || this.bytesLeft[place] > 0 ? DUMPED_BYTES.whole : DUMPED_BYTES.start;
+    this.bytesLeft[place] -= Math.min(most, (event.hex?.length ?? 0) / 2);
+    return rung(event, most);
   }
 
   private fold(rungs: readonly Rung[], path: string): Markup {
@@ -126,6 +127,6 @@ export class Ladders {
     const rest =
       absent > 0 && markup`<div class="row">${cells("", markup`<i>${absent} more are in ${path}</i>`)}</div>`;
     const summary = cells("", markup`<i>⋮ ${frames(rungs)} more frames</i>`);
-    return markup`<details class="fold"><summary class="row">${summary}</summary>${shown.map((each) => rung(each, false))}${rest}</details>`;
+    return markup`<details class="fold"><summary class="row">${summary}</summary>${shown.map((each) => this.rung(each, "inFolds"))}${rest}</details>`;
   }
 }

@@ -12,6 +12,9 @@ export const REPORT_STYLE = `
 .conclusion .faint { font-size: 0.8125rem; }
 .score { float: right; margin-left: 1rem; text-align: right; }
 .score b { font-size: 1.5rem; line-height: 1.3; }
+.score .faint { display: block; }
+.points { grid-template-columns: fit-content(35%) minmax(0, 1fr); }
+.card > .output { margin-top: 0.5rem; }
 .first { padding: 0; list-style: none; counter-reset: finding; }
 .first > li { position: relative; padding: 0.75rem 1.1rem 0.75rem 3.1rem; break-inside: avoid; }
 .first > li + li, .rule + .rule, .omissions > li + li { border-top: 1px solid var(--line); }
@@ -73,6 +76,7 @@ summary.row:hover, .rung[open] { background: var(--page); }
 .fold > summary i { color: var(--link); }
 .frame { padding: 0.5rem 0.8rem 0.7rem var(--time); }
 .frame pre { margin-top: 0.3rem; overflow-x: auto; font-size: 0.75rem; white-space: pre; }
+.frame pre > span { color: var(--faint); }
 mark { border-radius: 2px; background: var(--tone); color: var(--card); }
 
 @media screen { ${FILTERS.join(",")} { display: none; } }
@@ -87,7 +91,9 @@ mark { border-radius: 2px; background: var(--tone); color: var(--card); }
   .ladder { --time: 4.6rem; --span: minmax(0, 1fr); }
   .row { grid-template-columns: var(--time) var(--span) 0.7rem; }
   .row > :nth-child(3) { display: none; }
-  .frame { padding-left: 0.6rem; }
+  .frame { padding-inline: 0.4rem; }
+  .frame pre { font-size: 0.66rem; }
+  .frame pre > span { display: none; }
 }
 @media print {
   .rule:not(.finding) > .evidence, .aside, .frame, .fold > :not(summary), .rule > summary::after { display: none; }
@@ -97,6 +103,7 @@ mark { border-radius: 2px; background: var(--tone); color: var(--card); }
   .rule > summary { grid-template-columns: 7rem 11rem minmax(0, 1fr) auto; padding-block: 0.3rem; }
   .role > .card { overflow: visible; border-width: 1px 0; border-radius: 0; }
   .evidence { display: block; }
+  .output { max-height: none; }
   .evidence > * + * { margin-top: 0.6rem; }
   .evidence > dl, .ladder { break-inside: avoid; }
   .fold > summary i { color: var(--faint); }

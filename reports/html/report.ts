@@ -87,7 +87,7 @@ function subjects(record: RunRecord): Markup {
   const card = (title: string, facts: Fact[]) => {
     const typeset = facts.map(([name, value]): [string, Content] => [
       name,
-      /^(DUT|Sha256|Settings|Dialect)/.test(name) ? markup`<code>${value}</code>` : value,
+      /^(DUT|SHA-256|Settings|Dialect)/.test(name) ? markup`<code>${value}</code>` : value,
     ]);
     return markup`<div class="card padded"><h3>${title}</h3>${factList(typeset)}</div>`;
   };

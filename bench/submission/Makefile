@@ -1,0 +1,3 @@
+bin/main: main.c habits.h
+	mkdir -p bin
+	$(CC) -Wall -o $@ main.c
