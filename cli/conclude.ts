@@ -1,7 +1,7 @@
 import type { Format, RunRecord } from "../core/record.ts";
 import { runExit } from "../reports/baseline.ts";
 import type { ReportFolder } from "../reports/folder.ts";
-import { writeFormats } from "../reports/formats.ts";
+import { writeReports } from "../reports/formats.ts";
 import { terminalReport } from "../reports/terminal.ts";
 import { paint } from "./progress.ts";
 
@@ -11,10 +11,10 @@ export const INTERRUPTED_EXIT = 130;
 export async function conclude(
   folder: ReportFolder,
   record: RunRecord,
-  formats: Format | Format[] = [],
+  formats?: Format | Format[],
 ): Promise<number> {
   process.stdout.write(terminalReport(record, folder.transcripts, paint));
-  const paths = await writeFormats(folder, record, ["html" as const, formats].flat());
+  const paths = await writeReports(folder, record, formats);
   console.log(`Report: ${paths.join(", ")}`);
   return record.interrupted ? INTERRUPTED_EXIT : runExit(record);
 }

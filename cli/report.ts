@@ -9,9 +9,9 @@ async function writeAgain(dir: string, formats: Format[]): Promise<string[]> {
     return (await writeGrades(new ClassFolder(dir), formats)).paths;
   }
   const { ReportFolder } = await import("../reports/folder.ts");
-  const { writeFormats } = await import("../reports/formats.ts");
+  const { writeReports } = await import("../reports/formats.ts");
   const { folder, record } = ReportFolder.open(dir);
-  return writeFormats(folder, record, ["html", ...formats]);
+  return writeReports(folder, record, formats);
 }
 
 export function addReport(program: Command): void {

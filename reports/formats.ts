@@ -44,3 +44,10 @@ export async function writeFormats(
   for (const format of new Set(formats)) paths.push(join(folder.path, await WRITERS[format](folder, record)));
   return paths;
 }
+
+/** Writes a run's page and any further formats. */
+export const writeReports = (
+  folder: ReportFolder,
+  record: RunRecord,
+  formats: Format | readonly Format[] = [],
+): Promise<string[]> => writeFormats(folder, record, ["html" as const, formats].flat());
