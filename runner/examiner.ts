@@ -170,8 +170,9 @@ export class Examiner {
       plan.jobs ?? Math.min(MOST_JOBS, this.cpuDemand > 0.5 && clock.speed > 1 ? cores : affordable);
     const wasBusy = previous?.speed === 1 && previous.stalledMs;
     const jobs = Math.min(wanted, mostAtOnce, wasBusy ? cores : wanted);
+    // All of a role waits for its clean exchange, so that goes first.
     // Long rules start first where they run side by side; on one board, the quick verdicts come first.
-    const priority = previous ? 0 : Boolean(rule.slow) === fresh ? 1 : 2;
+    const priority = previous || rule === this.role.rules[0] ? 0 : Boolean(rule.slow) === fresh ? 1 : 2;
     return slots.run(1 / jobs, priority, job);
   }
 
