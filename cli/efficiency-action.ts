@@ -4,7 +4,7 @@ import { Interrupted } from "../core/usage.ts";
 import { targetSchema } from "../drivers/target.ts";
 import { checked } from "../drivers/target-check.ts";
 import { studyPage } from "../reports/html/study.ts";
-import { failuresOf, pointsCsv, runsCsv, sweepRows, worstDeviation } from "../reports/study-tables.ts";
+import { agreement, failuresOf, pointsCsv, runsCsv, sweepRows } from "../reports/study-tables.ts";
 import { loadSuite } from "../runner/load-suite.ts";
 import { EfficiencyStudy, type StudyOptions } from "../tools/efficiency/study.ts";
 import { outputFolder } from "../tools/output-folder.ts";
@@ -57,9 +57,7 @@ export async function runEfficiency(
   for (const sweep of record.sweeps) console.log(`${aligned(sweepRows(sweep)).join("\n")}\n`);
   const [failure] = record.sweeps.flatMap(({ points }) => points.flatMap(failuresOf));
   if (failure) console.log(`${paint("fail", "A transfer failed.")} ${printable(failure)}`);
-  console.log(
-    `S lies within ${(100 * worstDeviation(record)).toFixed(1)}% of the formula, corrected for headers and time-outs.`,
-  );
+  console.log(agreement(record));
   console.log(`Report: ${join(flags.out, "efficiency.html")}`);
   if (record.interrupted) throw new Interrupted();
   return failure ? 1 : 0;

@@ -8,7 +8,7 @@ import { resolveTarget } from "../runner/resolve.ts";
 import { type Replay, readReplay, replayText } from "../tools/explore/replay-file.ts";
 import { field, headline, trialLines } from "../tools/explore/report.ts";
 import { type ExplorePlan, Explorer, type Finding } from "../tools/explore/search.ts";
-import type { Trial } from "../tools/explore/trial.ts";
+import { isDoubtful, type Trial } from "../tools/explore/trial.ts";
 import { outputFolder } from "../tools/output-folder.ts";
 import { transferOf } from "../tools/play.ts";
 import { paint, StatusLine } from "./progress.ts";
@@ -38,11 +38,17 @@ function replayCommand(path: string): string {
   return ["linkproof", ...kept, "--replay", path].map(shellWord).join(" ");
 }
 
+const exitOf = (trial: Trial): number => (isDoubtful(trial) ? 3 : trial.failure ? 1 : 0);
+
 function trialReport(name: string, trial: Trial, when: string): string {
-  const verdict = trial.failure ? paint("fail", "FAIL") : paint("pass", "PASS");
-  return [`${verdict} ${paint("bold", name)}: ${headline(trial)}, ${when}`, ...trialLines(trial, paint)].join(
-    "\n",
-  );
+  const verdict = isDoubtful(trial) ? "inconclusive" : trial.failure ? "fail" : "pass";
+  const title = `${paint(verdict, verdict.toUpperCase())} ${paint("bold", name)}: ${headline(trial)}, ${when}`;
+  const stall = `The host stalled for ${seconds(trial.stalledMs ?? 0)}, which may be the cause.`;
+  return [
+    title,
+    ...trialLines(trial, paint),
+    ...(isDoubtful(trial) ? [field(paint, "Note", stall)] : []),
+  ].join("\n");
 }
 
 interface Job {
@@ -53,8 +59,8 @@ interface Job {
   signal: AbortSignal;
 }
 
-/** Says whether the DUT got through. */
-async function exploreRole(role: Role, { plan, flags, replay, out, signal }: Job): Promise<boolean> {
+/** Gives the exit code. */
+async function exploreRole(role: Role, { plan, flags, replay, out, signal }: Job): Promise<number> {
   const name = `${plan.suite.name} ${role.name}`;
   const explorer = new Explorer(plan, role, signal);
   const save = replay ? undefined : outputFolder(out);
@@ -78,7 +84,7 @@ async function exploreRole(role: Role, { plan, flags, replay, out, signal }: Job
     if (clean.failure) {
       status.print(trialReport(name, clean, "with no fault at all"));
       status.print(`There is nothing to explore yet. "linkproof run" says which rules the DUT breaks.`);
-      return false;
+      return exitOf(clean);
     }
     for (const note of [explorer.warpNote ?? [], clean.notes].flat())
       status.print(`Note: ${printable(note)}`);
@@ -89,7 +95,7 @@ async function exploreRole(role: Role, { plan, flags, replay, out, signal }: Job
       status.print(
         trialReport(name, again, `with ${again.applied.length} of ${count(replay.faults.length, "fault")}`),
       );
-      return !again.failure;
+      return exitOf(again);
     }
     const kinds = flags.faults ?? FAULT_KINDS;
     const finding = await explorer.search(clean, {
@@ -98,12 +104,12 @@ async function exploreRole(role: Role, { plan, flags, replay, out, signal }: Job
       forMs: flags.for ?? Number.POSITIVE_INFINITY,
     });
     for (const suspect of explorer.unrepeated)
-      status.print(`Note: Run ${suspect.run} failed once and not again.\n${keep(suspect)}`);
+      status.print(`Note: Run ${suspect.run} failed, but not when it was tried again.\n${keep(suspect)}`);
     if (finding) {
       const { run, trial, faultsAtFirst } = finding;
       const shrunk = `${count(trial.applied.length, "fault")} (shrunk from ${faultsAtFirst})`;
       status.print(`${trialReport(name, trial, `in run ${run}, with ${shrunk}`)}\n${keep(finding)}`);
-      return false;
+      return exitOf(trial);
     }
     if (explorer.faults.size === 0)
       throw new BenchError(
@@ -111,7 +117,7 @@ async function exploreRole(role: Role, { plan, flags, replay, out, signal }: Job
       );
     const byKind = kinds.map((kind) => `${kind} ${explorer.faults.get(kind) ?? 0}`).join(", ");
     status.print(`${paint("pass", "PASS")} ${paint("bold", name)}: nothing found by ${tally()} (${byKind})`);
-    return true;
+    return 0;
   } catch (error) {
     if (signal.aborted) status.print(`${name}: interrupted after ${tally()}`);
     throw error;
@@ -133,10 +139,10 @@ export async function explore(
   const { suite, target, placeOf } = given;
   transferOf(suite, settingsOf(suite));
   const plan = resolveTarget(suite, target, { placeOf });
-  let exit = 0;
+  const exits: number[] = [];
   for (const [name, dut] of Object.entries(plan.duts)) {
     const job = { plan, flags, replay, signal, out: target.out ?? "linkproof-report" };
-    if (!(await exploreRole(roleOf(suite, name), job).finally(() => dut.close()))) exit = 1;
+    exits.push(await exploreRole(roleOf(suite, name), job).finally(() => dut.close()));
   }
-  return exit;
+  return exits.includes(1) ? 1 : Math.max(...exits);
 }

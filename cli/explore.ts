@@ -14,7 +14,7 @@ Examples:
   linkproof explore feup --role sender --exec './main {tty} tx {in}' --for 5m
   linkproof explore --replay linkproof-report/xmodem.receiver.seed1.run7.replay.json --exec 'rx -c {out}'
 
-Exit: 0 nothing found, 1 a failure, 2 wrong usage, 3 the bench broke.`;
+Exit: 0 nothing found, 1 a failure, 2 wrong usage, 3 the bench broke or the host stalled.`;
 
 export function addExplore(program: Command): void {
   const command = program

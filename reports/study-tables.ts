@@ -10,7 +10,7 @@ export const FACTOR_NAMES: Record<Factor, { title: string; unit: string }> = {
 export const withUnit = (factor: Factor, value: number): string =>
   `${value} ${FACTOR_NAMES[factor].unit}`.trim();
 
-export const percent = (share: number): string => {
+const percent = (share: number): string => {
   const digits = Math.abs(100 * share).toFixed(1);
   return `${digits === "0.0" ? "" : share < 0 ? "-" : "+"}${digits}%`;
 };
@@ -100,9 +100,11 @@ export const runsCsv = (record: StudyRecord): string =>
     ),
   ]);
 
-/** The point that lies farthest from the corrected formula, as a share. */
-export const worstDeviation = (record: StudyRecord): number =>
-  Math.max(
-    0,
-    ...pointsOf(record).map(({ point }) => (point.summary ? Math.abs(deviation(point.summary)) : 0)),
+/** The study's outcome, by the point that lies farthest from the corrected formula. */
+export function agreement(record: StudyRecord): string {
+  const offsets = pointsOf(record).map(({ point }) =>
+    point.summary ? Math.abs(deviation(point.summary)) : 0,
   );
+  const within = Math.max(1, Math.ceil(1000 * Math.max(...offsets))) / 10;
+  return `S lies within ${within}% of the formula, once headers and time-outs are counted.`;
+}

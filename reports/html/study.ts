@@ -1,7 +1,7 @@
 import { FACTORS, type StudyRecord } from "../../core/study.ts";
 import { count } from "../../core/text.ts";
 import { type Markup, markup } from "../markup.ts";
-import { FACTOR_NAMES, failuresOf, sweepRows, withUnit, worstDeviation } from "../study-tables.ts";
+import { agreement, FACTOR_NAMES, failuresOf, sweepRows, withUnit } from "../study-tables.ts";
 import { factList, page } from "./page.ts";
 import { plot } from "./study-plot.ts";
 
@@ -82,7 +82,7 @@ export function studyPage(record: StudyRecord): string {
       markup`<a href="efficiency.csv">efficiency.csv</a>, <a href="efficiency-runs.csv">efficiency-runs.csv</a>`,
     ],
   ]);
-  const within = `The measured S lies within ${(100 * worstDeviation(record)).toFixed(1)}% of the corrected formula.`;
+  const within = agreement(record);
   return page({
     kind: "Efficiency study",
     title: `${suite}, profile ${profile}`,

@@ -9,9 +9,9 @@ const LONGEST_REPEAT = 2 ** 32;
 const SEPARATORS = /[\s,;:[\]{}()<>'"|\ufeff-]+/;
 const PLAIN = /^(?:\s*[\da-f]{2})*\s*$/i;
 const WORD = /^(?:0x|\\x|\$)?([\da-f]+)h?$/i;
-/** What stands around the bytes of an array in source code, and comments. */
+/** What stands around the bytes of an array in source code, a log's RX or TX, and comments. */
 const DECORATION =
-  /^[\w\s*:<>[\]]*=\s*(?:[{[(]|b(?=['"]))|^\s*unsigned int \w+ = \d+;|\bb(?=['"]\\x)|\/\*.*?\*\/|(?:#|\/\/).*/g;
+  /^[\w\s*:<>[\]]*=\s*(?:[{[(]|b(?=['"]))|^\s*unsigned int \w+ = \d+;|\bb(?=['"]\\x)|^\s*[rt]x\b|\/\*.{0,200}?\*\/|(?:#|\/\/).*/g;
 
 /** The forms that start each line with an offset, by their first line. */
 const DUMPS = [
@@ -33,6 +33,7 @@ export class HexReader {
   private isInComment = false;
   /** Undefined until the first line with content; null for hex with no offsets. */
   private dump: RegExp | null | undefined;
+  private radix: number | undefined;
   private last: { offset: number; bytes: Uint8Array; repeats: boolean } | undefined;
 
   constructor(private readonly name: string) {}
@@ -67,7 +68,7 @@ export class HexReader {
     if (/^\s*(?:$|#|\/\/)/.test(line)) return;
     if (this.dump === undefined) this.dump = DUMPS.find(({ first }) => first.test(line))?.line ?? null;
     if (this.dump) yield* this.readDump(this.dump, line);
-    else if (line.length < 1024 && PLAIN.test(line)) yield bytesOf(line);
+    else if (PLAIN.test(line)) yield bytesOf(line);
     else
       yield bytesOf(
         line
@@ -97,7 +98,9 @@ export class HexReader {
     }
     const [, place, digits = ""] =
       form.exec(line) ?? this.refuse(`${quoted(line.trim(), 24)} is no line of this dump`);
-    const offset = Number.parseInt(place ?? "", 16);
+    // Of all these forms only od starts with seven digits, and it counts in octal.
+    this.radix ??= place?.length === 7 ? 8 : 16;
+    const offset = Number.parseInt(place ?? "", this.radix);
     if (this.last?.repeats)
       yield* this.repeat(this.last.bytes, offset - this.last.offset - this.last.bytes.length);
     const bytes = bytesOf(digits);

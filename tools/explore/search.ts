@@ -10,7 +10,7 @@ import { settled } from "../exchange.ts";
 import { transferOf } from "../play.ts";
 import { drawFaults, type Fault } from "./schedule.ts";
 import { shrink } from "./shrink.ts";
-import { faultsOf, leadersOf, type Subject, type Trial, trial } from "./trial.ts";
+import { faultsOf, isDoubtful, leadersOf, type Subject, type Trial, trial } from "./trial.ts";
 
 const FRAMES = 6;
 const FEWEST_DATA_STEPS = 3;
@@ -97,10 +97,10 @@ export class Explorer {
     return clean;
   }
 
-  /** One transfer. A failure under --warp counts only if it comes in real time too. */
+  /** One transfer. A failure under --warp, or on a host that stalled, must come again in real time. */
   async replay(faults: readonly Fault[]): Promise<Trial> {
     const done = await trial(this.subject, faults);
-    return done.failure ? this.inRealTime(done) : done;
+    return done.failure && (this.subject.clock.speed > 1 || isDoubtful(done)) ? this.confirm(faults) : done;
   }
 
   /** Runs until a failure repeats or a limit is reached. `clean` is what `calibrate` gave. */
@@ -126,20 +126,35 @@ export class Explorer {
       await settled(Array.from({ length: this.jobs }, work));
       // By number, so that the same seed gives the same finding whatever the number of jobs.
       for (const suspect of suspects.splice(0).sort((a, b) => a.run - b.run)) {
-        const shrunk = await shrink(this.subject, suspect.trial, this.jobs, (faults) => {
-          this.shrunkTo = Math.min(this.shrunkTo ?? faults, faults);
-        });
-        const confirmed = shrunk && (await this.inRealTime(shrunk));
-        this.shrunkTo = undefined;
-        if (confirmed?.failure) return { ...suspect, trial: confirmed };
+        const shown = await this.settle(suspect.trial);
+        if (shown) return { ...suspect, trial: shown };
         this.unrepeated.push(suspect);
       }
     } while (started < runs && performance.now() < deadline);
     return undefined;
   }
 
-  private async inRealTime(done: Trial): Promise<Trial> {
-    return this.subject.clock.speed > 1 ? trial({ ...this.subject, clock: realClock }, faultsOf(done)) : done;
+  /** A failure at its smallest, seen once more on its own; undefined if it does not come again. */
+  private async settle(first: Trial): Promise<Trial | undefined> {
+    const shrunk = await shrink(this.subject, first, this.jobs, (faults) => {
+      this.shrunkTo = Math.min(this.shrunkTo ?? faults, faults);
+    });
+    try {
+      for (const candidate of shrunk ? [shrunk, first] : []) {
+        const confirmed = await this.confirm(faultsOf(candidate));
+        if (confirmed.failure) return confirmed;
+      }
+    } finally {
+      this.shrunkTo = undefined;
+    }
+    // Wrong data that was claimed to be right is proof, even if seen only once.
+    return first.failure?.claim && !first.stalledMs && this.subject.clock.speed === 1 ? first : undefined;
+  }
+
+  private async confirm(faults: readonly Fault[]): Promise<Trial> {
+    const subject = this.subject.clock.speed > 1 ? { ...this.subject, clock: realClock } : this.subject;
+    const done = await trial(subject, faults);
+    return isDoubtful(done) ? trial(subject, faults) : done;
   }
 
   private clean(payload: Payload): Promise<Trial> {

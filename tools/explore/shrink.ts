@@ -16,11 +16,8 @@ export async function shrink(
 ): Promise<Trial | undefined> {
   const slots = new Slots();
   const attempt = async (faults: readonly Fault[]) => {
-    let again = await slots.run(1 / jobs, 0, () => trial(subject, faults));
-    // Silence on a host that stalled is no proof, so it gets one more chance, alone.
-    const isDoubtful = () => again.failure && !again.failure.claim && again.stalledMs;
-    if (isDoubtful()) again = await slots.run(1, 0, () => trial(subject, faults));
-    if (!again.failure || isDoubtful() || (first.failure?.claim && !again.failure.claim)) return undefined;
+    const again = await slots.run(1 / jobs, 0, () => trial(subject, faults));
+    if (!again.failure || (first.failure?.claim && !again.failure.claim)) return undefined;
     seen(again.applied.length);
     return again;
   };
@@ -48,6 +45,5 @@ export async function shrink(
     await settled(tried.values());
     best = await shows(counterexample?.[0] ?? faults);
   }
-  // Wrong data that was claimed to be right is proof, even if seen only once.
-  return best ?? (first.failure?.claim && !first.stalledMs ? first : undefined);
+  return best;
 }

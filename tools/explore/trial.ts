@@ -61,6 +61,10 @@ export interface Trial {
 
 export const faultsOf = ({ applied }: Trial): Fault[] => applied.map(({ fault }) => fault);
 
+/** A transfer that only broke off proves nothing on a host that stalled. */
+export const isDoubtful = ({ failure, stalledMs }: Trial): boolean =>
+  Boolean(failure && !failure.claim && stalledMs);
+
 export const leadersOf = ({ transfer, role }: Pick<Subject, "transfer" | "role">): Side[] =>
   SIDES.filter((side) => role.name === (side === "dut" ? transfer.sender : transfer.receiver));
 

@@ -14,7 +14,7 @@ export interface Travel {
   /** No limit unless given. */
   baud?: number;
   delayMs?: number;
-  /** The bytes of this much time arrive together, as from a UART's buffer. A frame's end is never held back. */
+  /** The bytes of this much time arrive together, as from a UART's buffer. The last byte is never held back. */
   grainMs?: number;
   /** Told of what is lost because too much is waiting. */
   overrun?(parcel: Parcel): void;
@@ -30,7 +30,7 @@ interface Flight {
 
 /** Gives parcels their time on the line, in order. Each byte has its own due time, so late timers do not add up. */
 export const travel =
-  (clock: Clock, { baud, delayMs = 0, grainMs = 5, overrun }: Travel = {}): Stage =>
+  (clock: Clock, { baud, delayMs = 0, grainMs = 10, overrun }: Travel = {}): Stage =>
   (next) => {
     const msPerByte = msPerByteAt(baud);
     let first: Flight | undefined;
