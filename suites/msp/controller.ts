@@ -15,7 +15,7 @@ import {
 } from "./codec.ts";
 
 const MOST_PAYLOAD = 192;
-const FOREVER_MS = 3_600_000;
+export const FOREVER_MS = 3_600_000;
 
 /** What a flight controller parses with: it gives up on a frame that it has no room for. */
 export const controllerCodec: Codec<Message> = {
@@ -46,12 +46,10 @@ export class Controller {
   /** Roll, pitch, yaw, throttle and the AUX channels. */
   protected channels = [1500, 1500, 1500, 1000, 1000, 1000, 1000, 1000];
 
-  constructor(readonly wire: Wire<Message>) {}
-
-  async serve(): Promise<void> {
-    while (!this.wire.closed) {
-      const frame = await this.wire.poll(FOREVER_MS);
-      if (frame && frame.kind !== "junk" && this.accepts(frame)) await this.respond(frame);
+  async serve(wire: Wire<Message>): Promise<void> {
+    while (!wire.closed) {
+      const frame = await wire.poll(FOREVER_MS);
+      if (frame && frame.kind !== "junk" && this.accepts(frame)) await this.respond(wire, frame);
     }
   }
 
@@ -64,8 +62,8 @@ export class Controller {
     return kind === "request" && !problem;
   }
 
-  protected respond(request: Message): Promise<void> {
-    return this.wire.send(this.answer(request));
+  protected respond(wire: Wire<Message>, request: Message): Promise<void> {
+    return wire.send(this.answer(request));
   }
 
   /** The reply's payload, or undefined for an ID that it does not know. */
@@ -75,5 +73,13 @@ export class Controller {
     const written = wordsOf(payload);
     this.channels = this.channels.map((value, slot) => written[[0, 1, 3, 2][slot] ?? slot] ?? value);
     return concat();
+  }
+}
+
+/** It knows every ID, so that a host sees an error reply only where a rule sends one. */
+export class ObligingController extends Controller {
+  protected override execute(request: Message): Uint8Array {
+    const isWrite = request.id >= ID.SET_RAW_RC && request.payload.length > 0;
+    return super.execute(request) ?? new Uint8Array(isWrite ? 0 : 64);
   }
 }

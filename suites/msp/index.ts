@@ -24,7 +24,7 @@ export const msp: Suite<Settings, Dialect> = {
       dialects,
       codec: () => mspCodec,
       guard: ({ simulator }, allowWrites) => mspGuard(allowWrites ? { rc: simulator ? "any" : "low" } : {}),
-      reference: ({ wire }) => new Controller(wire(controllerCodec)).serve(),
+      reference: ({ wire }) => new Controller().serve(wire(controllerCodec)),
     },
     {
       name: "host",

@@ -1,14 +1,11 @@
 import type { Bench, Session } from "../../core/bench.ts";
 import type { Frame, Junk } from "../../core/frame.ts";
-import { count } from "../../core/text.ts";
-import { fail, setUp } from "../../core/verdict.ts";
+import { setUp } from "../../core/verdict.ts";
 import type { Wire } from "../../core/wire.ts";
 import { ID, type Message, mspCodec, request } from "./codec.ts";
 import { isInert, mspRefusal } from "./guard.ts";
+import { insist } from "./probes.ts";
 import type { Dialect, Settings } from "./settings.ts";
-
-/** A parser that has lost its place must find it again within this many bytes of requests. */
-export const RECOVERY_BYTES = 600;
 
 type MspBench = Bench<Settings, Dialect>;
 
@@ -16,8 +13,6 @@ type MspBench = Bench<Settings, Dialect>;
 export class Polling {
   readonly wire: Wire<Message>;
   readonly timeout: number;
-  /** The time between requests that may go unanswered. */
-  readonly pace: number;
 
   constructor(
     readonly bench: MspBench,
@@ -25,7 +20,6 @@ export class Polling {
   ) {
     this.wire = session.wire;
     this.timeout = bench.settings.replyTimeout;
-    this.pace = this.timeout / 10;
   }
 
   /** A read that the device is known to answer. */
@@ -70,29 +64,20 @@ export class Polling {
     }
   }
 
-  /** Sends `ids` in turn until a `wanted` frame comes, and leaves the line quiet. */
-  async insist(expected: string, ids: readonly number[], wanted: (frame: Message | Junk) => boolean) {
-    let sent = 0;
-    let answer: Frame | undefined;
-    for (let bytes = 0; bytes < RECOVERY_BYTES && !answer && !this.wire.closed; sent++) {
-      const asking = this.request(ids[sent % ids.length]);
-      await this.wire.send(asking);
-      bytes += asking.bytes.length;
-      answer = await this.wire.poll(this.pace, wanted);
-    }
-    if (!(answer ?? (await this.wire.next(this.timeout, wanted)))) {
-      const observed = `no data for ${count(sent, "request")}${this.wire.closed ? `, then ${this.wire.closed}` : ""}`;
-      fail({ expected, observed, doubtful: true });
-    }
-    // A slow device may still owe answers, which must not be taken for those to a fault.
-    await this.wire.untilQuiet(sent > 1 ? this.timeout / 2 : this.pace, 2 * this.timeout);
+  /** A violation unless the device answers within the bound. */
+  async resume(after?: string): Promise<void> {
+    await insist(this.wire, {
+      requests: [this.request()],
+      wanted: this.isData(),
+      timeout: this.timeout,
+      after,
+    });
   }
 
-  /** A violation unless the device answers again within the bound. */
+  /** As `resume`, but twice, since the first answer may be to the fault itself. */
   async recover(after: string): Promise<void> {
-    const expected = `an answer within ${RECOVERY_BYTES} bytes of requests after ${after}`;
-    // Twice, since the first answer may be to the fault itself.
-    for (let round = 0; round < 2; round++) await this.insist(expected, [this.probe], this.isData());
+    await this.resume(after);
+    await this.resume(after);
   }
 }
 
@@ -100,6 +85,6 @@ export class Polling {
 export async function begin(bench: MspBench): Promise<Polling> {
   const device = new Polling(bench, await bench.start(mspCodec));
   device.wire.drain();
-  await setUp(() => device.insist("data for a read", [device.probe], device.isData()));
+  await setUp(() => device.resume());
   return device;
 }

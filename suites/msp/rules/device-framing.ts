@@ -2,16 +2,13 @@ import { ascii, concat, equal } from "../../../core/bytes.ts";
 import { cut, faulty, flip, garbage } from "../../../core/faults.ts";
 import { junk } from "../../../core/frame.ts";
 import { unwritten } from "../../../core/suite.ts";
-import { seconds } from "../../../core/text.ts";
-import { check, succeeds, undecided } from "../../../core/verdict.ts";
+import { check } from "../../../core/verdict.ts";
 import { encode, HEADER_SIZE, ID, nameOf } from "../codec.ts";
 import { isInert } from "../guard.ts";
 import { begin } from "../polling.ts";
+import { byteByByte } from "../probes.ts";
 import { type MspRule, tutorial } from "../settings.ts";
 
-const BYTE_GAP_MS = 5;
-/** A parser may give up on a frame that pauses for longer. */
-const LONGEST_FAIR_GAP_MS = 50;
 const LONGEST_V2_PAYLOAD = 0xffff;
 
 export const framingRules: MspRule[] = [
@@ -27,7 +24,7 @@ export const framingRules: MspRule[] = [
       for (const frame of bench.random.shuffle(damaged)) {
         if (!frame.bytes.subarray(-1).every(isInert)) continue;
         await device.wire.send(frame);
-        await device.wire.expectNone(expected, device.pace / 2, device.isData());
+        await device.wire.expectNone(expected, device.timeout / 20, device.isData());
       }
       await device.wire.expectNone(expected, device.timeout, device.isData());
       await device.ask(device.probe, 2, " after one with a wrong checksum");
@@ -111,15 +108,7 @@ export const framingRules: MspRule[] = [
     source: tutorial("1.3"),
     async run(bench) {
       const device = await begin(bench);
-      const gap = await device.wire.sendInPieces(device.request(), 1, BYTE_GAP_MS);
-      const answer = device.wire.expect(
-        "data for a request sent byte by byte",
-        device.timeout,
-        device.isData(),
-      );
-      if (gap <= LONGEST_FAIR_GAP_MS) await answer;
-      else if (!(await succeeds(answer)))
-        undecided(`The host stalled for ${seconds(gap)} between two bytes.`);
+      await byteByByte(device.wire, device.request(), device.isData(), device.timeout);
     },
   },
   {

@@ -6,6 +6,7 @@ import { check, fail, setUp } from "../../../core/verdict.ts";
 import { ID, type Message, mspCodec, nameOf } from "../codec.ts";
 import { READS, UNUSED_ID } from "../guard.ts";
 import { begin, Polling } from "../polling.ts";
+import { insist } from "../probes.ts";
 import { type MspRule, tutorial } from "../settings.ts";
 
 /** Our own reads are empty, so an echo of one is no data. */
@@ -26,7 +27,7 @@ export const cleanRequest: MspRule = {
   async run(bench) {
     const device = new Polling(bench, await bench.start(mspCodec));
     const { wire, timeout } = device;
-    await device.insist("data for a read", READS, hasData);
+    await insist(wire, { requests: READS.map((id) => device.request(id)), wanted: hasData, timeout });
     const answers = new Map<number, Message>();
     // ATTITUDE has a second chance, as a rule rests on it.
     for (const id of [...READS, ID.ATTITUDE]) {

@@ -4,8 +4,8 @@ import type { Frame, Junk } from "../../../core/frame.ts";
 import { unwritten } from "../../../core/suite.ts";
 import { fail, setUp, skip } from "../../../core/verdict.ts";
 import type { Wire } from "../../../core/wire.ts";
-import { encode, ID, type Message, mspCodec } from "../codec.ts";
-import { Controller } from "../controller.ts";
+import { encode, type Message, mspCodec } from "../codec.ts";
+import { ObligingController } from "../controller.ts";
 import { type Dialect, type MspRule, type Settings, tutorial } from "../settings.ts";
 
 /** Enough to be past a host's opening questions, on whose failure it may well give up. */
@@ -16,14 +16,6 @@ const FURTHER_REQUESTS = 2;
 
 const isRequest = <F extends Message | Junk>(frame: F): frame is F & Message => frame.kind === "request";
 
-/** It knows every ID, so that a host sees an error reply only from the rule about them. */
-class ObligingController extends Controller {
-  protected override execute(request: Message): Uint8Array {
-    const isWrite = request.id >= ID.SET_RAW_RC && request.payload.length > 0;
-    return super.execute(request) ?? new Uint8Array(isWrite ? 0 : 64);
-  }
-}
-
 const requestFormat: MspRule = {
   id: "msp.host.request-format",
   level: "must",
@@ -31,7 +23,7 @@ const requestFormat: MspRule = {
   source: tutorial("1.2"),
   async run(bench) {
     const { wire } = await bench.start(mspCodec);
-    const controller = new ObligingController(wire);
+    const controller = new ObligingController();
     const { requestTimeout } = bench.settings;
     let wrong: Frame | undefined;
     let requests = 0;
@@ -66,7 +58,7 @@ function carriesOn(name: string, what: string, why: string, fault: Fault): MspRu
     async run(bench) {
       const session = await bench.start(mspCodec);
       const { wire } = session;
-      const controller = new ObligingController(wire);
+      const controller = new ObligingController();
       const { requests = 1 } = bench.dialect;
       const further = Math.min(FURTHER_REQUESTS, requests - 1);
       const next = async (expected: string) =>
