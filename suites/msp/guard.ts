@@ -8,8 +8,6 @@ export const READS: readonly number[] = [ID.ATTITUDE, ID.STATUS, ID.RAW_IMU, ID.
 export const UNUSED_ID = 199;
 /** Where a channel counts as low, in µs. A stick above this is centred, which makes the others a stick command. */
 export const LOW = { least: 1000, most: 1049 };
-/** The only RC slot that is the throttle in no channel order, counted from 0. */
-export const FREE_SLOT = 1;
 
 const OUTSIDE_A_FRAME = new Map([
   [0x52, "reboots it into its bootloader"],
@@ -20,7 +18,7 @@ const OUTSIDE_A_FRAME = new Map([
 /** Whether a byte means nothing to a flight controller that is between frames. */
 export const isInert = (byte: number): boolean => byte !== START && !OUTSIDE_A_FRAME.has(byte);
 
-export interface Permissions {
+interface Permissions {
   /** SET_RAW_RC may be sent: with every channel low, or to a simulator with any values. */
   rc?: "low" | "any";
 }

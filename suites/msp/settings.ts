@@ -37,8 +37,8 @@ export interface Dialect {
   /** The direction that its data comes in, and whether under the ID that was asked for. */
   answersAs: Message["kind"];
   echoesId: boolean;
-  /** How many requests a host was seen to send when nothing went wrong. */
-  requests?: number;
+  /** The IDs of a host's first requests when nothing goes wrong. */
+  requests?: number[];
 }
 
 export type MspRule = Rule<Settings, Dialect>;

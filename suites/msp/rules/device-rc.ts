@@ -2,7 +2,7 @@ import { flip } from "../../../core/faults.ts";
 import type { Frame } from "../../../core/frame.ts";
 import { check, fail, setUp, skip } from "../../../core/verdict.ts";
 import { ID, packWords, wordsOf } from "../codec.ts";
-import { FREE_SLOT, LOW, mspRefusal } from "../guard.ts";
+import { LOW, mspRefusal } from "../guard.ts";
 import { begin, type Polling } from "../polling.ts";
 import { type MspRule, tutorial } from "../settings.ts";
 
@@ -15,6 +15,8 @@ const ORDERS = [
   [1, 2, 3, 0],
 ];
 const CHANNELS = 8;
+/** The only RC slot that is the throttle in no channel order, counted from 0. */
+const FREE_SLOT = 1;
 const TOLERANCE_US = 2;
 /** More than a live receiver jitters by. */
 const MOVED_US = 10;

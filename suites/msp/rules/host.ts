@@ -26,23 +26,23 @@ const requestFormat: MspRule = {
     const controller = new ObligingController();
     const { requestTimeout } = bench.settings;
     let wrong: Frame | undefined;
-    let requests = 0;
+    const ids: number[] = [];
     let until = Number.POSITIVE_INFINITY;
-    while (requests < WATCHED_REQUESTS && (requests <= FURTHER_REQUESTS || bench.clock.now() < until)) {
+    while (ids.length < WATCHED_REQUESTS && (ids.length <= FURTHER_REQUESTS || bench.clock.now() < until)) {
       const request = await wire.next(requestTimeout, (frame) => {
         // A host that was running before we listened may be in the middle of a frame.
-        const isTail = frame.kind === "junk" && requests === 0 && !bench.dut.fresh;
+        const isTail = frame.kind === "junk" && ids.length === 0 && !bench.dut.fresh;
         if (!isTail && (!isRequest(frame) || frame.problem)) wrong ??= frame;
         return isRequest(frame);
       });
       if (!request || !isRequest(request)) break;
-      if (requests++ === 0) until = bench.clock.now() + WATCHED_MS;
+      if (ids.push(request.id) === 1) until = bench.clock.now() + WATCHED_MS;
       await wire.send(controller.answer(request));
     }
-    bench.dialect.requests = requests;
-    if (requests > 0) bench.establish();
+    bench.dialect.requests = ids;
+    if (ids.length > 0) bench.establish();
     if (wrong) fail({ expected: "an intact request", observed: wrong.problem ?? wrong.label, frame: wrong });
-    if (requests === 0)
+    if (ids.length === 0)
       fail({ expected: "a request", observed: wire.absence(requestTimeout), doubtful: true });
   },
 };
@@ -59,12 +59,14 @@ function carriesOn(name: string, what: string, why: string, fault: Fault): MspRu
       const session = await bench.start(mspCodec);
       const { wire } = session;
       const controller = new ObligingController();
-      const { requests = 1 } = bench.dialect;
-      const further = Math.min(FURTHER_REQUESTS, requests - 1);
+      const { requests = [] } = bench.dialect;
+      const further = Math.min(FURTHER_REQUESTS, requests.length - 1);
+      // The first ID that comes round again is one that it polls, not one of its opening questions.
+      const polled = requests.findIndex((id, index) => requests.indexOf(id) < index);
+      const unharmed = Math.min(polled < 0 ? requests.length : polled, requests.length - 1 - further);
       const next = async (expected: string) =>
         controller.answer(await wire.expect(expected, bench.settings.requestTimeout, isRequest));
-      for (let left = requests - further; left > 1; left--)
-        await wire.send(await setUp(() => next("a request")));
+      for (let left = unharmed; left > 0; left--) await wire.send(await setUp(() => next("a request")));
       await fault(wire, await setUp(() => next("a request")), bench);
       if (further === 0 && !(await wire.next(bench.settings.requestTimeout, isRequest)))
         skip("The host sends a single request, so there is nothing for it to carry on with.");

@@ -1,0 +1,4 @@
+# A flight controller on USB. It only reads; take the propellers off all the same.
+suite: msp
+role: device
+serial: /dev/ttyACM0
