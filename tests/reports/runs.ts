@@ -8,7 +8,7 @@ const FEW = ["duplicate", "bad-check", "nak-byte", "transparency", "line-error"]
 
 /** A run of a few rules on the receiver that breaks `rule`, or on the reference. */
 export function runOn(rule, options = {}) {
-  const program = rule ? [faultyReceivers[rule]].flat()[0].program : xmodem.roles[0].reference;
+  const program = rule ? [faultyReceivers()[rule]].flat()[0].program : xmodem.roles[0].reference;
   return judgeInMemory(xmodem, "receiver", program, { only: FEW, ...options });
 }
 
