@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { numeric } from "./flag-values.ts";
 import { addFormatFlag } from "./report-flags.ts";
 import type { Flags } from "./target.ts";
 import { addProtocolFlags, addRuleFlags } from "./target-flags.ts";
@@ -21,6 +22,7 @@ export function addGrade(program: Command): void {
     .argument("<folders...>", "one for each submission");
   addFormatFlag(addRuleFlags(addProtocolFlags(command)))
     .option("--shard <i/n>", "grade one of N parts of the class; merge joins them")
+    .option("--warp <n>", "run the programs' clocks N times faster, and ours with them", numeric)
     .option("--fresh", "also run the submissions that have not changed")
     .option("--sandbox", "confine builds and programs with Bubblewrap (the default)")
     .option("--no-sandbox", "let them run with all your rights")

@@ -36,7 +36,13 @@ const result = z.looseObject({
   attempts: amount,
   durationMs: amount,
   history: z.array(
-    z.looseObject({ ...outcome, durationMs: amount, stalledMs: amount.optional(), transcript: text }),
+    z.looseObject({
+      ...outcome,
+      durationMs: amount,
+      stalledMs: amount.optional(),
+      warp: amount.optional(),
+      transcript: text,
+    }),
   ),
   transcript: text.optional(),
 });
@@ -64,6 +70,7 @@ export const recordSchema: z.ZodType<RunRecord> = z.looseObject({
       dut: text,
       details: z.record(text, text),
       dialect: facts.optional(),
+      warp: amount.optional(),
     }),
   ),
   results: z.array(result),

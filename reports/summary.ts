@@ -87,7 +87,7 @@ const pairs = (values: Record<string, unknown>) =>
 
 const stated = (facts: Fact[]) => facts.filter(([, value]) => value);
 
-export const dutFacts = ({ dut, link, details, dialect = {} }: RoleRecord): Fact[] =>
+export const dutFacts = ({ dut, link, details, dialect = {}, warp }: RoleRecord): Fact[] =>
   stated([
     ["DUT", dut],
     ["Link", link],
@@ -98,6 +98,7 @@ export const dutFacts = ({ dut, link, details, dialect = {} }: RoleRecord): Fact
       ],
     ),
     ["Dialect", pairs(dialect)],
+    ["Warp", warp ? `its clocks ran ${warp} times faster` : ""],
   ]);
 
 /** What decides the verdicts, beside the DUT. */

@@ -35,7 +35,7 @@ const cleanExchangeOf = ({ results }: RunRecord, result: Result) =>
 const works = ({ roles }: RunRecord, result: Result) =>
   roles.some(({ role, dialect }) => role === roleName(result) && dialect);
 
-export const hasStalled = ({ history }: Result): boolean => history.some(({ stalledMs }) => stalledMs);
+export const hasStalled = ({ history }: Result): boolean => history.at(-1)?.stalledMs !== undefined;
 
 /** Whether anything but the DUT's own doing may have kept a rule from being judged. */
 export function isUnjudged(record: RunRecord, result: Result): boolean {

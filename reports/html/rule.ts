@@ -75,11 +75,13 @@ export class RuleRows {
 </details>`;
   }
 
-  private exchange({ transcript: path, stalledMs }: AttemptRecord): Content {
+  private exchange({ transcript: path, stalledMs, warp }: AttemptRecord): Content {
     const transcript = this.transcripts(path);
     if (!transcript) return markup`<p class="faint">${path} was not there when this page was made.</p>`;
     const { events, output } = transcript;
     return [
+      warp !== undefined &&
+        markup`<p class="faint">Run ${warp} times faster; the times are those that the DUT felt.</p>`,
       stalledMs !== undefined &&
         markup`<p class="faint">The host stalled for ${seconds(stalledMs)} in this attempt.</p>`,
       events.length > 0
