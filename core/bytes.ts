@@ -1,8 +1,15 @@
 /** A Buffer over the same memory, for its searching and integer methods. */
 export const view = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 
-export const concat = (...parts: (Uint8Array | readonly number[])[]): Uint8Array =>
-  Buffer.concat(parts.map((part) => (part instanceof Uint8Array ? part : Uint8Array.from(part))));
+export function concat(...parts: (Uint8Array | readonly number[])[]): Uint8Array {
+  const whole = Buffer.allocUnsafe(parts.reduce((sum, part) => sum + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    whole.set(part, at);
+    at += part.length;
+  }
+  return whole;
+}
 
 export const equal = (a: Uint8Array, b: Uint8Array): boolean => Buffer.compare(a, b) === 0;
 
@@ -16,9 +23,11 @@ export const fromHex = (text: string): Uint8Array => Buffer.from(text.replace(/\
 
 export const hexByte = (value: number): string => value.toString(16).toUpperCase().padStart(2, "0");
 
+const HEX = Array.from({ length: 256 }, (_, byte) => hexByte(byte));
+
 /** Spaced hex for a message; past `most` bytes the middle is left out. */
 export function showBytes(bytes: Uint8Array, most = 12): string {
-  if (bytes.length <= most) return Array.from(bytes, hexByte).join(" ");
+  if (bytes.length <= most) return bytes.reduce((text, byte) => `${text}${text && " "}${HEX[byte]}`, "");
   const tail = Math.floor(most / 3);
   return `${showBytes(bytes.subarray(0, most - tail), most)} … ${showBytes(bytes.subarray(-tail), most)}`;
 }

@@ -1,3 +1,4 @@
+import { Alarm } from "./alarm.ts";
 import { chunks, concat } from "./bytes.ts";
 import { type Clock, slack } from "./clock.ts";
 import { faulty } from "./faults.ts";
@@ -51,7 +52,7 @@ export class Wire<F extends Frame> {
   bytesHeard = 0;
   private readonly decoder: Decoder<F>;
   private readonly queue: Received<F>[] = [];
-  private readonly waiters = new Set<() => void>();
+  private readonly alarm: Alarm;
   private readonly stopListening: () => void;
   private cancelIdle: (() => void) | undefined;
   private failure: Error | undefined;
@@ -64,8 +65,9 @@ export class Wire<F extends Frame> {
   constructor(private readonly options: WireOptions<F>) {
     this.clock = options.clock;
     this.link = options.link;
+    this.alarm = new Alarm(this.clock);
     this.decoder = new Decoder(options.codec);
-    options.signal?.addEventListener("abort", this.wake);
+    options.signal?.addEventListener("abort", this.alarm.stop);
     this.stopListening = this.link.listen({
       data: (bytes) => this.hear(bytes),
       ended: () => this.hearEnd(),
@@ -158,7 +160,7 @@ export class Wire<F extends Frame> {
         if (!this.closed) this.options.transcript?.silence(ms);
         return undefined;
       }
-      await this.change(left);
+      await this.alarm.wait(left);
     }
   }
 
@@ -230,11 +232,11 @@ export class Wire<F extends Frame> {
   release(giveBack = false): void {
     this.stopListening();
     this.cancelIdle?.();
-    this.options.signal?.removeEventListener("abort", this.wake);
+    this.options.signal?.removeEventListener("abort", this.alarm.stop);
     this.enqueue(this.decoder.flush());
     if (giveBack) this.link.unread(concat(...this.trailing.splice(0)));
     this.failure ??= new BenchError("the wire was used after its release");
-    this.wake();
+    this.alarm.stop();
   }
 
   private admit(...frames: Frame[]): void {
@@ -257,7 +259,7 @@ export class Wire<F extends Frame> {
       .catch((error: Error) => this.link.finish(new BenchError(`writing failed: ${error.message}`)))
       .then(() => {
         written = true;
-        this.wake();
+        this.alarm.ring();
       });
     const deadline = this.sendingUntil + WRITE_TIMEOUT_MS * this.clock.speed;
     while (!written && !this.closed) {
@@ -291,6 +293,7 @@ export class Wire<F extends Frame> {
   private hearEnd(): void {
     this.enqueue(this.decoder.flush());
     if (this.closed) this.options.transcript?.remark(this.closed);
+    this.alarm.stop();
   }
 
   private enqueue(frames: Iterable<F | Junk>): void {
@@ -307,7 +310,7 @@ export class Wire<F extends Frame> {
       // We are inside a driver's callback: the rule that waits is the one to be told.
       this.failure = error instanceof Error ? error : new Error(String(error));
     }
-    this.wake();
+    this.alarm.ring();
   }
 
   private throwIfBroken(): void {
@@ -316,23 +319,10 @@ export class Wire<F extends Frame> {
     if (this.failure) throw this.failure;
   }
 
-  private readonly wake = (): void => {
-    for (const waiter of this.waiters) waiter();
-  };
-
   /** Waits until something happens, or `ms` at most. */
   private async change(ms: number): Promise<void> {
     this.throwIfBroken();
-    await new Promise<void>((resolve) => {
-      const waiter = () => {
-        cancel();
-        this.waiters.delete(waiter);
-        resolve();
-      };
-      // The least step keeps rounding from stranding a virtual clock just short of a deadline.
-      const cancel = this.clock.after(Math.max(ms, 0.001), waiter);
-      this.waiters.add(waiter);
-    });
+    await this.alarm.wait(ms);
     this.throwIfBroken();
   }
 }
