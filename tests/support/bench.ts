@@ -1,0 +1,24 @@
+import { spawn } from "node:child_process";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { vi } from "vitest";
+
+export const eventually = (holds) => vi.waitUntil(holds, { timeout: 30_000, interval: 20 });
+
+/** Starts a program that ends with the test at the latest. `output` is what it has printed. */
+export function background({ onTestFinished }, [program, ...words], options) {
+  const child = spawn(program, words, { stdio: ["ignore", "pipe", "pipe"], ...options });
+  const exited = new Promise((resolve) => child.once("exit", resolve));
+  const started = { output: "", pid: child.pid, stop: () => child.kill() && exited };
+  for (const stream of [child.stdout, child.stderr]) stream.on("data", (text) => (started.output += text));
+  onTestFinished(started.stop);
+  return started;
+}
+
+/** A serial port in `folder` whose far end is `far`, an address of socat. `stop` unplugs it. */
+export async function virtualPort(context, folder, far) {
+  const path = join(folder, "port");
+  const socat = background(context, ["socat", `pty,raw,echo=0,link=${path}`, far], { cwd: folder });
+  await eventually(() => existsSync(path));
+  return { path, stop: socat.stop };
+}
