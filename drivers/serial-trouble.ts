@@ -38,7 +38,8 @@ export function cureForForbidden(path: string): string {
 }
 
 /** The cause and the cure, from the words in which Linux, macOS or Windows refuses a port. */
-export function whyNotOpened(path: string, refusal: string): string {
+export function whyNotOpened(path: string, message: string): string {
+  const refusal = message.replaceAll(path, "the port");
   if (/lock|busy|access denied/i.test(refusal)) {
     const who = holders(path).join("; ");
     const cure = "Close the terminal program, configurator or other run that has it open";
