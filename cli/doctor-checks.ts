@@ -9,6 +9,7 @@ import { systemBinding } from "../drivers/serial.ts";
 import { measureLoopback } from "../drivers/serial-loopback.ts";
 import { listAdapters } from "../drivers/serial-ports.ts";
 import { cureForForbidden, ifShown } from "../drivers/serial-trouble.ts";
+import { targetSchema } from "../drivers/target.ts";
 import { LOOPBACK, listen } from "../drivers/tcp.ts";
 import { temporaryFolder } from "../drivers/workspace.ts";
 import { paint } from "./progress.ts";
@@ -117,7 +118,7 @@ function loopback(spec: EndpointSpec): Check {
 
 /** Prints a line per check, and says whether all that is needed works. */
 export async function runChecks(flags: Flags): Promise<boolean> {
-  const spec = targetOfFlags(flags);
+  const spec = targetOfFlags(flags, targetSchema);
   const [stray] = Object.keys(spec);
   if (stray && !spec.serial) throw new UsageError(`--${stray} needs --serial.`);
   let isWell = true;

@@ -3,7 +3,7 @@ import { settingsByName } from "../core/settings.ts";
 import { profileNamed, type Suite } from "../core/suite.ts";
 import { LINK_KEYS } from "../drivers/endpoint-spec.ts";
 import { bestChoice, listAdapters } from "../drivers/serial-ports.ts";
-import type { Target } from "../drivers/target.ts";
+import { type Target, targetSchema } from "../drivers/target.ts";
 import { loadSuite } from "../runner/load-suite.ts";
 import { resolveTarget } from "../runner/resolve.ts";
 import { type Flags, targetOfFlags } from "./target.ts";
@@ -56,7 +56,7 @@ function settingLines(suite: Suite, profile: string): string[] {
 export async function targetText(name: string, flags: Flags): Promise<string> {
   const suite = await loadSuite(name);
   const roles = suite.roles.map((role) => role.name);
-  const target: Target = { suite: name, role: roles[0], ...targetOfFlags(flags) };
+  const target: Target = { suite: name, role: roles[0], ...targetOfFlags(flags, targetSchema) };
   if (!LINK_KEYS.some((key) => key in target)) target.serial = await likelyPort();
   resolveTarget(suite, target, { placeOf: ([key]) => (key ? `--${String(key)}` : "") });
   const line = (key: keyof Target, example: unknown, about: string) =>

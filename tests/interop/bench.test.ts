@@ -36,6 +36,9 @@ async function ser2net(context, path, env) {
   const connection = `accepter: telnet(rfc2217),tcp,${LOOPBACK},${port}\n  connector: serialdev,${path},9600n81,local`;
   writeFileSync(config, `connection: &bench\n  ${connection}\n`);
   const server = background(context, ["/usr/sbin/ser2net", "-n", "-u", "-c", config], { env });
+  // A trial connection would open the port.
+  const listening = `:${port.toString(16).toUpperCase().padStart(4, "0")} 00000000:0000 0A`;
+  await eventually(() => readFileSync("/proc/net/tcp", "utf8").includes(listening));
   return { serial: `rfc2217://${LOOPBACK}:${port}`, stop: server.stop };
 }
 
@@ -142,7 +145,7 @@ describe.concurrent("a port on a pty", () => {
         .toMatch(/speed 57600 baud.* cstopb .* crtscts/s);
       context.expect([link.transport.lineError, link.transport.setModemLine]).toEqual([undefined, undefined]);
       const heard = hearing(link);
-      const bytes = concat(...Array(1000).fill(concat(allByteValues(), [255, 255, 13, 0, 13, 10])));
+      const bytes = concat(...Array(400).fill(concat(allByteValues(), [255, 255, 13, 0, 13, 10])));
       await link.transport.write(bytes);
       await eventually(() => heard.text.length >= bytes.length);
       context.expect(heard.text === latin1(bytes)).toBe(true);

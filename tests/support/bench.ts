@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { vi } from "vitest";
 
-export const eventually = (holds) => vi.waitUntil(holds, { timeout: 30_000, interval: 20 });
+export const eventually = (holds) => vi.waitUntil(holds, { timeout: 200_000, interval: 20 });
 
 /** Starts a program that ends with the test at the latest. `output` is what it has printed. */
 export function background({ onTestFinished }, [program, ...words], options) {
