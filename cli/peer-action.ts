@@ -104,7 +104,8 @@ export async function runPeer(suiteName: string, flags: PeerFlags, signal: Abort
     store: (bytes, name) => inbox.store(bytes, name),
     load: (name) => inbox.load(name),
     progress(done, all) {
-      moving = { since: moving?.since ?? clock.now(), done, all };
+      // Each file of a batch starts the bar anew.
+      moving = { since: moving && done >= moving.done ? moving.since : clock.now(), done, all };
     },
   };
   const saveAll = () => {

@@ -9,7 +9,7 @@ import type { Settings } from "./settings.ts";
 /** How long the reference receiver waits for a quiet line before it refuses a block. */
 const PURGE_MS = 1000;
 /** No round figure: a NAK that crosses a sender's own resend leaves the answers one block behind for good. */
-const ODD_TIMEOUT_MS = 3700;
+export const ODD_TIMEOUT_MS = 3700;
 
 /** A flipped bit never makes a control byte. A block keeps its first byte, which no check covers. */
 const corruption = (frame: Frame): Corruption => ({
@@ -36,8 +36,8 @@ export const transfer = <S extends Settings>(settings: S): Transfer<S> => ({
   sender: "sender",
   receiver: "receiver",
   frameSize: settings.blockSize,
-  // Of ten tries, a lost ACK can cost two: the time-out, and the repeat.
-  budget: 4,
+  // A lost ACK can cost two tries, the time-out and the repeat, and a peer may count the first send too.
+  budget: Math.floor((settings.retries - 1) / 2),
   timeoutMs: Math.max(settings.idleTimeout, settings.replyTimeout),
   longestDelayMs: settings.idleTimeout / 12,
   isData: isBlock,

@@ -8,7 +8,7 @@ import type { Plan } from "../../runner/plan.ts";
 import { clockFor } from "../../runner/warp.ts";
 import { settled } from "../exchange.ts";
 import { transferOf } from "../play.ts";
-import { drawFaults, type Fault } from "./schedule.ts";
+import { drawFaults, type Fault, type Side } from "./schedule.ts";
 import { shrink } from "./shrink.ts";
 import { faultsOf, isDoubtful, leadersOf, type Subject, type Trial, trial } from "./trial.ts";
 
@@ -19,7 +19,7 @@ const MOST_JOBS = 32;
 
 /** The files of an exploration, in a form that a replay file can hold. */
 export interface Payload {
-  /** The size of the file that the DUT sends. */
+  /** The size of the file; where both sides send one, of the DUT's. */
   size: number;
   /** Letters and digits only, for a DUT that cannot carry all bytes. */
   plain: boolean;
@@ -82,8 +82,7 @@ export class Explorer {
     }
     if (clean.failure) clean = await this.clean(given ?? { ...this.payload, plain: true });
     const { dut, files } = this.subject;
-    const isTooShort = () =>
-      files.dut && dut.traits.takesFiles && clean.lanes.dut.dataSteps < FEWEST_DATA_STEPS;
+    const isTooShort = () => files[this.sized] && clean.lanes[this.sized].dataSteps < FEWEST_DATA_STEPS;
     while (!given && !clean.failure && isTooShort() && 4 * this.payload.size <= LARGEST_FILE)
       clean = await this.clean({ ...this.payload, size: 4 * this.payload.size });
     if (leadersOf(this.subject).includes("dut")) files.dut ??= clean.received;
@@ -157,12 +156,17 @@ export class Explorer {
     return isDoubtful(done) ? trial(subject, faults) : done;
   }
 
+  /** The side whose frames may be of the DUT's choosing. */
+  private get sized(): Side {
+    return leadersOf(this.subject).includes("dut") ? "dut" : "linkproof";
+  }
+
   private clean(payload: Payload): Promise<Trial> {
     const { files, transfer, dut, seed } = this.subject;
     this.payload = payload;
     for (const side of leadersOf(this.subject)) {
       const random = new Random(seed, "file", side);
-      const size = side === "dut" ? payload.size : FRAMES * transfer.frameSize;
+      const size = side === this.sized ? payload.size : FRAMES * transfer.frameSize;
       const file = payload.plain ? random.plain(size) : random.bytes(size);
       // An end that looks like padding may rightly be cut off.
       file.set(random.plain(1), size - 1);
