@@ -1,23 +1,40 @@
 import type { Suite } from "../../core/suite.ts";
 import { frameCodec } from "./codec.ts";
+import type { Dialect } from "./dialect.ts";
+import { nearestEdition } from "./editions.ts";
+import { receiverDialects, receiverDialectsAfter } from "./learn-receiver.ts";
+import { senderDialects, senderDialectsAfter } from "./learn-sender.ts";
 import { Receiver } from "./receiver.ts";
+import * as receiverData from "./rules/receiver-data.ts";
+import { endRules } from "./rules/receiver-end.ts";
+import * as receiverErrors from "./rules/receiver-errors.ts";
+import * as receiverLink from "./rules/receiver-link.ts";
+import * as senderData from "./rules/sender-data.ts";
+import * as senderErrors from "./rules/sender-errors.ts";
+import * as senderLink from "./rules/sender-link.ts";
+import { timerRules } from "./rules/sender-timers.ts";
 import { Sender } from "./sender.ts";
 import { framingOf, PROFILES, SETTABLE, type Settings } from "./settings.ts";
 
+import { transfer } from "./transfer.ts";
+
 const codec = (settings: Settings) => frameCodec(framingOf(settings));
 
-export const feup: Suite<Settings> = {
+export const feup: Suite<Settings, Dialect> = {
   name: "feup",
   title: "FEUP's stop-and-wait data link, with its file transfer",
   baud: 38400,
   defaultProfile: "2017",
   profiles: PROFILES,
   settable: SETTABLE,
+  transfer,
+  profileOf: nearestEdition,
   roles: [
     {
       name: "sender",
-      rules: [],
-      dialects: () => [],
+      rules: [...senderLink.linkRules, ...senderData.dataRules, ...senderErrors.errorRules, ...timerRules],
+      dialects: senderDialects,
+      dialectsAfter: senderDialectsAfter,
       codec,
       reference({ wire, settings, files, progress }) {
         const [file = { name: "empty", bytes: new Uint8Array(0) }] = files;
@@ -27,8 +44,15 @@ export const feup: Suite<Settings> = {
     },
     {
       name: "receiver",
-      rules: [],
-      dialects: () => [],
+      rules: [
+        ...receiverLink.linkRules,
+        ...receiverData.dataRules,
+        ...receiverErrors.errorRules,
+        ...endRules,
+      ],
+      dialects: receiverDialects,
+      dialectsAfter: receiverDialectsAfter,
+      learnsFromEarlierRoles: true,
       codec,
       reference: (peer) => new Receiver(peer.wire(codec(peer.settings)), peer.settings).receive(peer),
     },

@@ -61,7 +61,19 @@ export const PROFILES: Readonly<Record<string, Profile<Settings>>> = Object.from
   ]),
 );
 
-export const handout = (slide: string): string => `"Protocolo de Ligação de Dados", ${slide}`;
+const slide = (title: string): string => `"Protocolo de Ligação de Dados", slide "${title}"`;
+
+export const SLIDES = {
+  formats: slide("Formato e tipos de tramas"),
+  header: slide("Tramas – Delimitação e cabeçalho"),
+  reception: slide("Recepção de tramas – Procedimentos"),
+  stuffing: slide("Transparência – Mecanismo de byte stuffing"),
+  phases: slide("Fases do protocolo de Ligação de Dados"),
+  retransmission: slide("Transferência de dados – Retransmissões"),
+  application: slide("Aplicação de teste – Especificação"),
+  packets: slide("Pacotes do nível de Aplicação"),
+  serial: slide("Transmissão série assíncrona"),
+};
 
 function overridden<T extends object>(values: T, changes: Partial<T>): T {
   const given = Object.entries(changes).filter(([key, value]) => key in values && value !== undefined);

@@ -1,0 +1,310 @@
+// How the rules play the receiver, against a DUT that sends.
+import type { Session } from "../../core/bench.ts";
+import { concat, difference, equal } from "../../core/bytes.ts";
+import { crc32 } from "../../core/crc.ts";
+import { faulty } from "../../core/faults.ts";
+import type { Frame } from "../../core/frame.ts";
+import { count } from "../../core/text.ts";
+import { check, type Finding, fail, RESENDS, setUp, skip } from "../../core/verdict.ts";
+import type { Received, Wire } from "../../core/wire.ts";
+import { bodyOf, frameCodec, is, isFrame, type LinkFrame, other, parity } from "./codec.ts";
+import { BCC2_FORMS, type Dialect, type FeupBench } from "./dialect.ts";
+import { FROM_RECEIVER, FROM_SENDER } from "./editions.ts";
+import { type DataPacket, readData } from "./packets.ts";
+import { type Heard, Station } from "./station.ts";
+import { patienceMs, quietMs, replyMs } from "./timing.ts";
+
+/** Several packets at the sizes that programs use, and no multiple of any of them. */
+export const USUAL_FILE_BYTES = 2501;
+export const FILE_NAME = "lp.bin";
+/** Bounds a transfer of a file that we have not seen. */
+const MOST_FRAMES = 100_000;
+
+const STUTTER_MS = 50;
+
+export interface Opening {
+  /** What the DUT is to send; by default, plain data for three packets. */
+  file?: Uint8Array;
+  /** What to speak in place of the learned dialect. */
+  speak?: Partial<Dialect>;
+  /** How many repeats of an acknowledged frame to forgive. */
+  resends?: number;
+}
+
+/** A frame's packet, also where a BCC2 that is the flag was not stuffed and so closed the frame. */
+export function packetOf({ data = new Uint8Array(0), bcc2 }: LinkFrame, dialect: Dialect): Uint8Array {
+  if (bcc2 === undefined || bcc2 === BCC2_FORMS[dialect.bcc2].of(data, dialect)) return data;
+  return (parity(data) ^ bcc2) === dialect.flag ? concat(data, [bcc2]) : data;
+}
+
+/** The file's bytes in each data packet among `packets`, which hold one frame's data each. */
+export function piecesOf(packets: readonly Uint8Array[], dialect: Dialect): DataPacket[] {
+  const pieces: DataPacket[] = [];
+  for (const packet of packets) {
+    const open = pieces.at(-1);
+    if (dialect.spansFrames && open && open.content.length < open.length)
+      open.content = concat(open.content, packet);
+    else if (packet[0] === dialect.packets.data)
+      pieces.push(readData(packet, dialect.packets, dialect.lowByteFirst));
+  }
+  return pieces;
+}
+
+export const contentOf = (pieces: readonly DataPacket[], { padded }: Dialect): Uint8Array =>
+  Buffer.concat(pieces.map(({ content, length }) => (padded ? content.subarray(0, length) : content)));
+
+/** A receiver that forgives whatever a rule is not about. */
+export class TolerantReceiver extends Station {
+  readonly dialect: Dialect;
+  /** Each command of the DUT, once. The last may be waiting for its answer. */
+  readonly commands: Heard[] = [];
+  private isClosed = false;
+  private heardAt = 0;
+  private repliedAt = -1;
+
+  constructor(
+    readonly bench: FeupBench,
+    readonly session: Session<LinkFrame>,
+    /** Absent if the DUT sends a file of its own. */
+    readonly file: Uint8Array | undefined,
+    private readonly resends = RESENDS,
+  ) {
+    super(session.wire, bench.settings, bench.dialect);
+    this.dialect = bench.dialect;
+    session.onLeave((wire) => this.leave(wire));
+  }
+
+  get frames(): Heard[] {
+    return this.commands.filter(is("I"));
+  }
+
+  get packets(): Uint8Array[] {
+    return this.frames.map((frame) => packetOf(frame, this.dialect));
+  }
+
+  get dataFrames(): Heard[] {
+    return this.frames.filter(({ data }) => data?.[0] === this.dialect.packets.data);
+  }
+
+  get content(): Uint8Array {
+    return contentOf(piecesOf(this.packets, this.dialect), this.dialect);
+  }
+
+  /** The reply that lets the DUT go on from `frame`. */
+  acknowledgement(frame: LinkFrame): LinkFrame {
+    const { addresses, rr } = this.dialect;
+    if (frame.kind === "SET") return this.encode(addresses.ua, "ua");
+    if (frame.kind === "DISC") return this.encode(FROM_RECEIVER, "disc");
+    return this.encode(addresses.rr, `rr${rr === "same" ? frame.number : other(frame.number)}`);
+  }
+
+  rejection(frame: LinkFrame): Frame {
+    return faulty(this.encode(this.dialect.addresses.rr, `rej${frame.number}`), "a good frame refused");
+  }
+
+  isRepeat(frame: LinkFrame, of: LinkFrame): boolean {
+    return equal(bodyOf(frame.bytes, this.dialect), bodyOf(of.bytes, this.dialect));
+  }
+
+  async send(...frames: Frame[]): Promise<void> {
+    this.repliedAt = this.wire.clock.now();
+    await this.wire.sendTogether(...frames);
+  }
+
+  /** The DUT's next command within `ms`, be it new or a repeat. */
+  async hear(ms: number): Promise<Heard | undefined> {
+    const isNews = (each: Received<LinkFrame>): each is Heard =>
+      isFrame(each) && this.isCommand(each) && !this.isStutter(each);
+    const frame = await this.wire.next(ms, isNews);
+    const last = this.commands.at(-1);
+    if (frame && !(last && this.isRepeat(frame, last))) this.commands.push(frame);
+    this.heardAt = frame?.at ?? this.heardAt;
+    return frame;
+  }
+
+  /** The next command, which must come within the DUT's time-out. */
+  async expectCommand(expected: string, ms = patienceMs(this.bench)): Promise<Heard> {
+    return (await this.hear(ms)) ?? fail({ expected, observed: this.wire.absence(ms), doubtful: true });
+  }
+
+  /** Leaves `frame` unanswered, and returns the same frame sent again. */
+  async expectRepeat(frame: Heard, expected = `${frame.label} again after a time-out`): Promise<Heard> {
+    const again = await this.expectCommand(expected);
+    const observed =
+      again.label === frame.label ? `other bytes: ${difference(frame.bytes, again.bytes)}` : again.label;
+    check(this.isRepeat(again, frame), { expected, observed, frame: again });
+    return again;
+  }
+
+  /** Sends a reply that acknowledges nothing: the DUT may repeat `frame` or wait, but not go on. */
+  async expectNoProgress(frame: Heard, reply: Frame): Promise<void> {
+    await this.send(reply);
+    const next = await this.hear(replyMs(this.bench));
+    check(!next || this.isRepeat(next, frame), {
+      expected: `${frame.label} to stay unacknowledged by ${reply.label} (${reply.fault})`,
+      observed: `that the DUT went on to ${next?.label}`,
+      frame: next,
+    });
+  }
+
+  /** Acknowledges the last command until a new one comes; with `ms`, there need be none within that time. */
+  async advance(): Promise<Heard>;
+  async advance(ms: number): Promise<Heard | undefined>;
+  async advance(ms?: number): Promise<Heard | undefined> {
+    const last = this.commands.at(-1);
+    if (!last) return this.expectCommand("SET");
+    const reply = this.acknowledgement(last);
+    const expected = `the next frame after ${reply.label} for ${last.label}`;
+    for (let sent = 1; ; sent++) {
+      await this.send(reply);
+      const next =
+        ms === undefined ? await this.expectCommand(expected, this.progressMs()) : await this.hear(ms);
+      if (!next || !this.isRepeat(next, last)) return next;
+      check(sent <= this.resends, {
+        expected,
+        observed: `${last.label} again, ${count(sent, "time")}`,
+        frame: next,
+        doubtful: true,
+      });
+    }
+  }
+
+  /** Serves the DUT up to its I frame number `index`, and returns that unanswered. START is frame 0. */
+  async upTo(index: number): Promise<Heard> {
+    for (;;) {
+      const frame = this.frames[index];
+      if (frame) return frame;
+      if (this.isAtEnd()) skip(`The DUT's transfer has only ${count(this.frames.length, "I frame")}.`);
+      await this.advance();
+    }
+  }
+
+  /** Serves the DUT up to its last packet, which stays unanswered. */
+  async takeRest(): Promise<void> {
+    while (!this.isAtEnd()) await this.advance();
+  }
+
+  /** Takes the rest of the file, which must be the right one. */
+  async finish(): Promise<void> {
+    await this.takeRest();
+    const finding = this.dialect.intact ? this.contentFinding() : undefined;
+    if (finding) fail(finding);
+  }
+
+  contentFinding(): Finding | undefined {
+    const { file, content } = this;
+    const { ownFile } = this.dialect;
+    if (file)
+      return equal(file, content)
+        ? undefined
+        : { expected: `the file of ${count(file.length, "byte")}`, observed: difference(file, content) };
+    if (!ownFile || crc32(content) === ownFile.crc32) return undefined;
+    return {
+      expected: `the ${count(ownFile.size, "byte")} of the clean exchange`,
+      observed: `other data, ${count(content.length, "byte")}`,
+    };
+  }
+
+  /** Takes the rest of the file, and returns the DISC that must follow it. */
+  async upToDisc(): Promise<Heard> {
+    await this.takeRest();
+    const last = this.commands.at(-1);
+    const disc = last?.kind === "DISC" ? last : await this.advance(replyMs(this.bench) + quietMs(this.bench));
+    const expected = "DISC after the last packet";
+    if (!disc) fail({ expected, observed: this.wire.absence(replyMs(this.bench)), doubtful: true });
+    check(disc.kind === "DISC", { expected, observed: disc.label, frame: disc });
+    return disc;
+  }
+
+  /** Answers DISC, with each of these addresses in turn, and returns the DUT's UA. */
+  async close(
+    addresses = [FROM_RECEIVER, FROM_SENDER, this.dialect.addresses.rr],
+  ): Promise<Heard | undefined> {
+    this.isClosed = true;
+    const [...untried] = new Set(addresses);
+    for (const [index, address] of untried.entries()) {
+      await this.wire.send(this.encode(address, "disc"));
+      const ua = await this.wire.next((index < untried.length - 1 ? quietMs : replyMs)(this.bench), is("UA"));
+      if (ua) return ua;
+    }
+    return undefined;
+  }
+
+  protected isCommand(frame: Heard): boolean {
+    return is("SET", "I", "DISC")(frame);
+  }
+
+  /** How long the next frame may take; a DUT that missed our reply needs its time-out. */
+  protected progressMs(): number {
+    return patienceMs(this.bench);
+  }
+
+  isAtEnd(): boolean {
+    const { packets, ends, ownFile } = this.dialect;
+    const last = this.commands.at(-1);
+    const size = this.file?.length ?? ownFile?.size;
+    const isEndless = this.commands.length > (size ?? MOST_FRAMES) + RESENDS;
+    check(!isEndless, {
+      expected: "the transfer to end",
+      observed: `${this.commands.length} frames, and more`,
+    });
+    if (last?.kind === "DISC") return true;
+    if (ends === "data") return size !== undefined && this.content.length >= size;
+    return last?.data?.[0] === packets.end && this.commands.length > 2;
+  }
+
+  /** Some write a frame twice in a row. That copy is neither a reaction to our reply nor a timer's work. */
+  private isStutter(frame: Heard): boolean {
+    const last = this.commands.at(-1);
+    if (!last || !this.isRepeat(frame, last)) return false;
+    return this.repliedAt >= this.heardAt ? frame.at <= this.repliedAt : frame.at - this.heardAt < STUTTER_MS;
+  }
+
+  /** A DUT that stays up is led to the end of its transfer, where it can start anew. */
+  private async leave(wire: Wire<LinkFrame>): Promise<void> {
+    let frame = this.isClosed ? undefined : this.commands.at(-1);
+    while (frame) {
+      await wire.send(this.acknowledgement(frame));
+      if (frame.kind === "DISC") return void (await wire.next(replyMs(this.bench), is("UA")));
+      frame = await wire.next(patienceMs(this.bench), is("SET", "I", "DISC"));
+    }
+  }
+}
+
+/** A plain file that the DUT sends in this many data packets, the last a short one. */
+export function fileOfPackets({ random, dialect }: FeupBench, packets: number): Uint8Array {
+  const size = dialect.packetSize;
+  return random.plain(size ? packets * size - (size >> 1) : USUAL_FILE_BYTES);
+}
+
+export function requireOurFile({ dut }: FeupBench): void {
+  if (!dut.takesFiles) skip("The DUT cannot be given a file to send: its command has no {in}.");
+}
+
+export const startSending = (bench: FeupBench, bytes: Uint8Array): Promise<Session<LinkFrame>> =>
+  bench.start(frameCodec(bench.dialect), { files: [{ name: FILE_NAME, bytes }] });
+
+/** Starts the DUT, and leaves it to the rule to wait for its SET. */
+export async function connect(bench: FeupBench, opening: Opening = {}): Promise<TolerantReceiver> {
+  const { file = fileOfPackets(bench, 3), speak } = opening;
+  const speaking = { ...bench, dialect: { ...bench.dialect, ...speak } };
+  return new TolerantReceiver(
+    speaking,
+    await startSending(speaking, file),
+    bench.dut.takesFiles ? file : undefined,
+    opening.resends,
+  );
+}
+
+/** Starts the DUT, and serves it up to its first data frame, which stays unanswered. */
+export async function begin(bench: FeupBench, opening?: Opening): Promise<[TolerantReceiver, Heard]> {
+  const receiver = await connect(bench, opening);
+  return [receiver, await setUp(() => receiver.upTo(1))];
+}
+
+/** A fault-free transfer up to its last packet, for a rule that looks at what was sent. */
+export async function observe(bench: FeupBench, opening?: Opening): Promise<TolerantReceiver> {
+  const receiver = await connect(bench, opening);
+  await setUp(() => receiver.takeRest());
+  return receiver;
+}

@@ -1,0 +1,129 @@
+import { ascii, chunks, concat, toHex } from "../../../core/bytes.ts";
+import { faulty } from "../../../core/faults.ts";
+import { fail, succeeds, type Violation } from "../../../core/verdict.ts";
+import { explained } from "../checks.ts";
+import { isSpecial, parity, stuff } from "../codec.ts";
+import { BCC2_FORMS, type FeupRule } from "../dialect.ts";
+import { legalModuli } from "../editions.ts";
+
+import {
+  dataPacket,
+  hasPlainBcc2,
+  ordinaryBytes,
+  pieceWithBcc2,
+  plainPieces,
+  specialRuns,
+  TEXT_MODE,
+  WRAPPING_PACKETS,
+} from "../payload.ts";
+import { begin, pieceSize, refusalOf, type TolerantSender } from "../sending.ts";
+import { SLIDES } from "../settings.ts";
+import { requireTimeFor } from "../timing.ts";
+
+const UNKNOWN_PARAMETER = { type: 0x29, holds: "other", hex: toHex(ascii("rw-r--")) } as const;
+
+/** Frame `index` was refused: offers it as a faulty peer would have written it, to name the mistake. */
+async function stuffingCause(sender: TolerantSender, index: number): Promise<string | undefined> {
+  const { dialect } = sender;
+  const { data = new Uint8Array(0), bytes } = sender.frame(index);
+  const takes = (sent: Uint8Array, fault: string) =>
+    succeeds(sender.expectAcknowledged(index, faulty(sender.frame(index), fault, sent)));
+  if (data.some((byte) => isSpecial(byte, dialect))) {
+    const late = await takes(sender.frame(index, "after-stuffing").bytes, "BCC2 computed after stuffing");
+    return late ? BCC2_FORMS["after-stuffing"].cause : undefined;
+  }
+  if (!isSpecial(parity(data), dialect)) return TEXT_MODE;
+  const unstuffed = concat(bytes.subarray(0, 4), stuff(data, dialect), [parity(data), dialect.flag]);
+  return (await takes(unstuffed, "BCC2 not stuffed")) ? "The DUT does not destuff BCC2." : undefined;
+}
+
+async function expectAllStored(sender: TolerantSender): Promise<void> {
+  const delivery = sender.deliver(sender.last);
+  if (!(await succeeds(delivery)))
+    await explained(delivery, { cause: await stuffingCause(sender, sender.delivered) });
+  await sender.finish();
+}
+
+export const dataRules: FeupRule[] = [
+  {
+    id: "feup.receiver.stuffing",
+    level: "must",
+    says: "All byte values are stored as they were sent, also runs of flags and escapes.",
+    source: SLIDES.stuffing,
+    async run(bench) {
+      const { dialect, random } = bench;
+      const room = Math.min(pieceSize(bench), 100) - 1;
+      const contents = [...chunks(ordinaryBytes(dialect), room), ...chunks(specialRuns(dialect), room)];
+      const pieces = contents.map((content, index) =>
+        random.until(
+          () => concat(content, random.plain(1)),
+          (piece) => hasPlainBcc2(dialect, dataPacket(dialect, index, piece)),
+        ),
+      );
+      await expectAllStored(await begin(bench, { pieces, delivered: 1, resends: 1 }));
+    },
+  },
+  {
+    id: "feup.receiver.stuffed-bcc2",
+    level: "must",
+    says: "A frame whose BCC2 is the escape or the flag, and so is stuffed, is taken.",
+    source: SLIDES.stuffing,
+    needs: ["clean-transfer"],
+    async run(bench) {
+      const { dialect } = bench;
+      const specials = [dialect.escape, dialect.flag, dialect.flag, dialect.escape];
+      const pieces = specials.map((bcc2, index) => pieceWithBcc2(bench, index, pieceSize(bench), bcc2));
+      await expectAllStored(await begin(bench, { pieces, delivered: 1, resends: 1 }));
+    },
+  },
+  {
+    id: "feup.receiver.packet-wrap",
+    level: "must",
+    says: "A file of 300 data packets is stored, though their numbers wrap.",
+    source: SLIDES.packets,
+    needs: ["stuffing"],
+    async run(bench) {
+      const { packets, wrapsAt } = bench.dialect;
+      requireTimeFor(bench, WRAPPING_PACKETS);
+      const refusals: Violation[] = [];
+      for (const modulus of new Set([
+        ...(wrapsAt && packets.modulus ? [wrapsAt] : []),
+        ...legalModuli(packets.modulus),
+      ])) {
+        const dialect = { ...bench.dialect, packets: { ...packets, modulus } };
+        const sizes = Array.from({ length: WRAPPING_PACKETS }, () => Math.min(pieceSize(bench), 128));
+        const refusal = await refusalOf(bench, {
+          speak: dialect,
+          pieces: plainPieces({ ...bench, dialect }, sizes),
+        });
+        if (!refusal) return modulus ? bench.note(`The packets were numbered modulo ${modulus}.`) : undefined;
+        refusals.push(refusal);
+      }
+      const [first] = refusals;
+      if (first) fail({ ...first.finding, doubtful: refusals.some(({ finding }) => finding.doubtful) });
+    },
+  },
+  {
+    id: "feup.receiver.unknown-tlv",
+    level: "should",
+    says: "A parameter of an unknown type in START and END is skipped.",
+    source: SLIDES.packets,
+    async run(bench) {
+      const parameters = [UNKNOWN_PARAMETER, ...bench.dialect.parameters];
+      const sender = await begin(bench, { speak: { parameters }, resends: 1 });
+
+      await sender.finish();
+    },
+  },
+  {
+    id: "feup.receiver.optional-name",
+    level: "should",
+    says: "A START that gives the size and no name is taken.",
+    source: SLIDES.application,
+    async run(bench) {
+      const parameters = bench.dialect.parameters.filter(({ holds }) => holds !== "name");
+      const sender = await begin(bench, { speak: { parameters }, resends: 1 });
+      await sender.finish();
+    },
+  },
+];

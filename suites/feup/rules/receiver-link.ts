@@ -1,0 +1,140 @@
+import { hexByte, showBytes } from "../../../core/bytes.ts";
+import { repeated } from "../../../core/faults.ts";
+import { check, fail, setUp } from "../../../core/verdict.ts";
+import { checkAddress, explained } from "../checks.ts";
+import { is, other } from "../codec.ts";
+import { BCC2_FORMS, editionFinding, type FeupRule } from "../dialect.ts";
+import { FROM_SENDER } from "../editions.ts";
+import { badBcc1, badBcc2 } from "../faults.ts";
+import { learnReceiver } from "../learn-receiver.ts";
+import { NAME, SIZE } from "../packets.ts";
+import { begin, connect, refusalOf } from "../sending.ts";
+import { framingOf, SLIDES } from "../settings.ts";
+import { replyMs } from "../timing.ts";
+
+export const linkRules: FeupRule[] = [
+  {
+    id: "feup.receiver.clean-transfer",
+    level: "must",
+    says: "A fault-free file is acknowledged frame by frame, and stored.",
+    source: SLIDES.reception,
+    async run(bench) {
+      await learnReceiver(bench);
+      const { firstNumber, lowByteFirst, bcc2, parameters: own } = bench.dialect;
+      const parameters = own.flatMap(({ holds }) =>
+        holds === "other" ? [] : [{ holds, type: holds === "size" ? SIZE : NAME }],
+      );
+      const causes = [
+        firstNumber === 1 && "The DUT expects the first I frame to have N(s) = 1.",
+        lowByteFirst && "The DUT reads a packet's length as L1 L2; it is L2 L1.",
+        own.some(({ type }, at) => type !== parameters[at]?.type) &&
+          `The DUT wants parameters of types ${showBytes(Uint8Array.from(own, ({ type }) => type))} in START; the size is 00 and the name 01.`,
+        BCC2_FORMS[bcc2].cause,
+      ].filter(Boolean);
+      if (causes.length === 0) return;
+      const refusal = await refusalOf(bench, {
+        speak: { firstNumber: 0, lowByteFirst: false, bcc2: "plain", parameters },
+      });
+      if (refusal) fail({ ...refusal.finding, cause: causes.join(" ") });
+    },
+  },
+  {
+    id: "feup.receiver.edition",
+    level: "must",
+    says: "The control fields and the packet layout are those of the profile.",
+    source: SLIDES.formats,
+    async run(bench) {
+      const finding = editionFinding(bench);
+      const refusal = await refusalOf(bench, { speak: framingOf(bench.settings) });
+      if (refusal && finding) fail({ ...finding, doubtful: false });
+      if (refusal) await setUp(() => Promise.reject(refusal));
+    },
+  },
+  {
+    id: "feup.receiver.set-ua",
+    level: "must",
+    says: "SET is answered with UA.",
+    source: SLIDES.phases,
+    async run(bench) {
+      const sender = await connect(bench, { speak: { opens: true } });
+      const answer = await sender.open();
+      check(answer?.kind === "UA", { expected: "UA for SET", observed: `${answer?.label}`, frame: answer });
+    },
+  },
+  {
+    id: "feup.receiver.set-corrupt",
+    level: "must",
+    says: "A SET with a bad BCC1 is ignored, and the next one is answered.",
+    source: SLIDES.reception,
+    async run(bench) {
+      const sender = await connect(bench);
+      await sender.expectIgnored(badBcc1(bench, sender.unnumbered("set")));
+      await sender.open();
+      await sender.deliver(1);
+    },
+  },
+  {
+    id: "feup.receiver.set-repeat",
+    level: "should",
+    says: "A repeated SET, whose UA was lost, is answered again.",
+    source: SLIDES.retransmission,
+    needs: ["set-ua"],
+    async run(bench) {
+      const sender = await begin(bench);
+      await sender.ask(repeated(sender.unnumbered("set")), "UA for the repeated SET", is("UA"));
+      await sender.finish();
+    },
+  },
+  {
+    id: "feup.receiver.command-address",
+    level: "must",
+    says: "Commands with address 03 are taken.",
+    source: SLIDES.header,
+    async run(bench) {
+      const { addresses } = bench.dialect;
+      const sender = await connect(bench, {
+        speak: { addresses: { ...addresses, command: FROM_SENDER } },
+        resends: 1,
+      });
+      const steps = sender.open().then(() => sender.deliver(2));
+      if (addresses.command === FROM_SENDER) return setUp(() => steps);
+      await explained(steps, { cause: `The DUT takes commands with address ${hexByte(addresses.command)}.` });
+    },
+  },
+  {
+    id: "feup.receiver.reply-address",
+    level: "must",
+    says: "UA, RR and REJ have address 03.",
+    source: SLIDES.header,
+    async run(bench) {
+      const sender = await connect(bench);
+      const replies = await setUp(async () => [
+        await sender.open(),
+        await sender.expectAcknowledged(0),
+        await sender.expectAcknowledged(1),
+      ]);
+      await sender.send(badBcc2(bench, sender.frame(2)));
+      replies.push(await sender.wire.next(replyMs(bench), is("RR", "REJ")));
+      for (const reply of replies) if (reply) checkAddress(reply, FROM_SENDER);
+    },
+  },
+  {
+    id: "feup.receiver.rr-number",
+    level: "must",
+    says: "RR names the frame that is to come next.",
+    source: SLIDES.phases,
+    async run(bench) {
+      const sender = await begin(bench, { speak: { rr: "any" } });
+      for (const index of [0, 1, 2]) {
+        const frame = sender.frame(index);
+        const reply = await setUp(() => sender.expectAcknowledged(index));
+        check(reply.number !== frame.number, {
+          expected: `RR${other(frame.number)} for ${frame.label}`,
+          observed: reply.label,
+          frame: reply,
+          cause: bench.dialect.rr === "same" ? "The DUT's RR names the frame that it received." : undefined,
+        });
+      }
+    },
+  },
+];
