@@ -20,7 +20,8 @@ const PARITIES = { none: 1, odd: 2, even: 3 };
 const FLOWS = { none: 1, xonxoff: 2, rtscts: 3 };
 /** The control value that turns a signal on; the next one turns it off. */
 const SIGNALS = { break: 5, dtr: 8, rts: 11 };
-const ANSWER_MS = 5000;
+const ANSWER_MS = 10_000;
+const HEARTBEAT_MS = 1000;
 /** UARTs divide a clock, so a server may report a rate that is a little off. */
 const BAUD_TOLERANCE = 0.03;
 
@@ -32,6 +33,7 @@ class RemotePort implements Port {
   private readonly waiters = new Set<() => void>();
   private hasComPort: boolean | undefined;
   private isSuspended = false;
+  private sentUntil = 0;
   private early: Uint8Array = new Uint8Array(0);
   private data = (bytes: Uint8Array) => {
     this.early = concat(this.early, bytes).subarray(-4096);
@@ -40,6 +42,7 @@ class RemotePort implements Port {
   constructor(
     private readonly socket: Socket,
     private readonly name: string,
+    private readonly line: Line,
   ) {
     const read = telnetReader({
       data: (bytes) => this.data(bytes),
@@ -59,7 +62,8 @@ class RemotePort implements Port {
     socket.on("data", read).on("data", wake).on("close", wake);
   }
 
-  async setUp(line: Line): Promise<void> {
+  async setUp(): Promise<void> {
+    const { line } = this;
     for (const option of [BINARY, SUPPRESS_GO_AHEAD]) for (const verb of [WILL, DO]) this.offer(verb, option);
     this.offer(WILL, COM_PORT);
     await this.until(() => this.hasComPort !== undefined, ANSWER_MS);
@@ -82,10 +86,14 @@ class RemotePort implements Port {
     this.data = data;
     if (this.early.length > 0) data(this.early);
     this.socket.once("close", () => lost(`${this.name} went away: the connection to its server ended.`));
+    // With flow control, the DUT may rightly keep the server from reading.
+    if (formatOf(this.line).flow === "none") void this.watch(lost);
   }
 
   async write(bytes: Uint8Array): Promise<void> {
     if (this.isSuspended) await this.until(() => !this.isSuspended, Number.POSITIVE_INFINITY);
+    const msAtMost = (bytes.length * 12_000) / this.line.baud;
+    this.sentUntil = Math.max(this.sentUntil, realClock.now()) + msAtMost;
     await new Promise((done) => this.socket.write(escaped(bytes), done));
   }
 
@@ -110,6 +118,21 @@ class RemotePort implements Port {
     this.socket.end();
     await this.until(() => false, 1000);
     this.socket.destroy();
+  }
+
+  /** A network that fails ends no connection, and would pass for a silent DUT. */
+  private async watch(lost: (why: string) => void): Promise<void> {
+    for (let hasAnswered = false; !this.socket.destroyed; hasAnswered = true) {
+      const backlogMs = Math.max(0, this.sentUntil - realClock.now());
+      this.command(SET.dataBits, 0);
+      await this.until(() => this.answers.has(SET.dataBits), backlogMs + ANSWER_MS);
+      if (!this.answers.has(SET.dataBits)) {
+        if (hasAnswered && !this.socket.destroyed)
+          lost(`${this.name} went away: its server no longer answers.`);
+        return;
+      }
+      await this.until(() => false, HEARTBEAT_MS);
+    }
   }
 
   private async set(what: string, command: number, value: number): Promise<void> {
@@ -162,9 +185,9 @@ class RemotePort implements Port {
 
 /** Sets up the port behind `socket`. `name` is what messages call it. */
 export async function openRemote(socket: Socket, name: string, line: Line): Promise<Link> {
-  const port = new RemotePort(socket, name);
+  const port = new RemotePort(socket, name, line);
   try {
-    await port.setUp(line);
+    await port.setUp();
   } catch (error) {
     socket.destroy();
     throw new BenchError(`Cannot open ${name}: ${messageOf(error).replace(/(?<!\?)$/, ".")}`);

@@ -15,15 +15,26 @@ export interface ExerciseSettings {
 export const TIME_LIMIT_MS = 10_000;
 export const timeLimit = durationSetting("How long the DUT may take over one input");
 
+export interface ExerciseDialect {
+  /** Unless given, the input is ended for a DUT that we start, and left open for one that stays up. */
+  endsInput?: boolean;
+}
+
+type ExerciseBench = Bench<ExerciseSettings, ExerciseDialect>;
+
 /** Some programs read to the end of their input first, and some servers hang up at it. */
-export const ENDINGS = [{ endsInput: true }, { endsInput: false }];
+export const ENDINGS: ExerciseDialect[] = [{}, { endsInput: false }];
 
 const LONGEST_LINE_BYTES = 64 * 1024;
 const MOST_OUTPUT_BYTES = 8 * 1024 * 1024;
-/** How long more output is awaited after the answer. */
+/** The pause that ends what follows the answer, and the longest that this is listened to. */
 const TRAILING_MS = 200;
+const LONGEST_TRAILING_MS = 2000;
 const LONGEST_INPUT_MS = 20 * 60_000;
 const LOOK_MS = 10;
+
+const ENDED_EARLY =
+  "The DUT ended with no output: it crashed or gave up on this input, or its arguments are wrong.";
 
 const lineOf = (bytes: Uint8Array): Frame => ({
   kind: "line",
@@ -47,12 +58,14 @@ export interface Question {
   input: Iterable<Frame>;
   /** At most how long the input is, where a slow link may not be able to carry it. */
   inputBytes?: number;
-  /** Whether to end the input by the link's own means, where it has any. */
-  endsInput: boolean;
+  /** Whether to end the input by the link's own means, where it has any; else as the dialect says. */
+  endsInput?: boolean;
   /** What is typed last if the input is not ended so. */
   endMark?: Frame;
   /** Whether this much output holds all that is awaited. */
   isAnswered(output: string): boolean;
+  /** Where silence is an answer too, this is how long it must last. */
+  silenceMs?: number;
   limitMs?: number;
 }
 
@@ -68,9 +81,36 @@ export interface Reply {
 }
 
 /** Starts the DUT, types the input with no wait for prompts, and takes what it prints. */
-export async function ask(bench: Bench<ExerciseSettings>, question: Question): Promise<Reply> {
+export async function ask(bench: ExerciseBench, question: Question): Promise<Reply> {
+  const endsInput = question.endsInput ?? bench.dialect.endsInput ?? bench.dut.fresh;
+  const reply = await askOnce(bench, question, endsInput);
+  const { transport } = reply.session.wire.link;
+  const mayBeConnection =
+    !bench.dut.fresh && !endsInput && transport.endInput && question.endsInput === undefined;
+  if (!mayBeConnection || question.isAnswered(reply.output) || reply.output.includes("\n")) return reply;
+  // A server may have been closing the connection of the last input, or be waiting for its end.
+  if (reply.isOpen) {
+    if (question.silenceMs) return reply;
+    transport.endInput?.();
+    bench.dialect.endsInput = true;
+  }
+  return askOnce(bench, question, reply.isOpen);
+}
+
+/** Lets what follows an answer arrive. The wire's own waits would add the time of a serial line. */
+async function trailOff(wire: Wire<Frame>): Promise<void> {
+  for (let waited = 0, quiet = 0; quiet < TRAILING_MS && waited < LONGEST_TRAILING_MS && !wire.closed; ) {
+    const heard = wire.bytesHeard;
+    await sleep(wire.clock, LOOK_MS * wire.clock.speed);
+    waited += LOOK_MS;
+    quiet = wire.bytesHeard === heard ? quiet + LOOK_MS : 0;
+  }
+}
+
+async function askOnce(bench: ExerciseBench, question: Question, endsInput: boolean): Promise<Reply> {
   const { clock } = bench;
-  const { input, inputBytes = 0, endsInput, isAnswered, limitMs = bench.settings.timeLimit } = question;
+  const { input, inputBytes = 0, isAnswered } = question;
+  const limitMs = question.silenceMs ?? question.limitMs ?? bench.settings.timeLimit;
   const session = await bench.start(lineCodec);
   const { wire } = session;
   const { transport } = wire.link;
@@ -121,8 +161,7 @@ export async function ask(bench: Bench<ExerciseSettings>, question: Question): P
     if (!next) break;
     take([next, ...wire.drain()]);
   }
-  for (let waited = 0; waited < TRAILING_MS && !wire.closed; waited += LOOK_MS)
-    await sleep(clock, LOOK_MS * clock.speed);
+  await trailOff(wire);
   take(wire.drain());
   return { session, output, frame, isOpen: !wire.closed, lack: (nothing) => wire.absence(limitMs, nothing) };
 }
@@ -138,31 +177,8 @@ export function firstDifference(what: string, expected: string, actual: string, 
   return {
     expected: `${what} ${excerpt(expected)}`,
     observed: actual ? `${excerpt(actual)}: ${place}` : reply.lack("no answer"),
+    cause: reply.output || reply.isOpen ? undefined : ENDED_EARLY,
     frame: reply.frame,
     doubtful: reply.isOpen && at === actual.length,
   };
-}
-
-/** For a reference role: what is typed next, however long that takes, or undefined once the input has ended. */
-export async function nextInput(wire: Wire<Frame>): Promise<Frame | undefined> {
-  for (;;) {
-    const frame = await wire.poll(TIME_LIMIT_MS);
-    if (frame || wire.closed) return frame;
-  }
-}
-
-/** For a reference role: the next line without its line break, or undefined once the input has ended. */
-export async function readLine(wire: Wire<Frame>): Promise<string | undefined> {
-  let line = "";
-  while (!line.endsWith("\n")) {
-    const part = await nextInput(wire);
-    if (!part) return line || undefined;
-    line += latin1(part.bytes);
-  }
-  return line.replace(/\r?\n$/, "");
-}
-
-/** For a reference role: prints also after its input has ended, when a wire sends no more. */
-export async function print(wire: Wire<Frame>, text: string): Promise<void> {
-  await (wire.closed ? wire.link.transport.write(ascii(text)) : wire.send(typed(text)));
 }

@@ -2,11 +2,17 @@
 import type { Bench } from "../../core/bench.ts";
 import { printable, quoted, shorten } from "../../core/text.ts";
 import { type Finding, fail } from "../../core/verdict.ts";
-import { ask, type ExerciseSettings, firstDifference, type Reply, typed } from "../exercise.ts";
+import {
+  ask,
+  type ExerciseDialect,
+  type ExerciseSettings,
+  firstDifference,
+  type Reply,
+  typed,
+} from "../exercise.ts";
 import { COORDINATES, encodePacket, type Report, reportOf, spacedHex, type Vehicle } from "./codec.ts";
 
-export interface Dialect {
-  endsInput: boolean;
+export interface Dialect extends ExerciseDialect {
   /** It reads hex digits in upper case only. */
   upperCase?: boolean;
 }
@@ -44,12 +50,11 @@ export function lineFor(bench: RaceBench, packet: Uint8Array): string {
   return bench.dialect.upperCase ? spacedHex(packet).toUpperCase() : spacedHex(packet);
 }
 
-export async function submit(bench: RaceBench, line: string, limitMs?: number): Promise<Answer> {
+export async function submit(bench: RaceBench, line: string, silenceMs?: number): Promise<Answer> {
   const reply = await ask(bench, {
     input: [typed(`${line}\n`)],
-    endsInput: bench.dialect.endsInput,
     isAnswered: (output) => objectIn(output) !== undefined,
-    limitMs,
+    silenceMs,
   });
   return { ...reply, json: objectIn(reply.output) };
 }

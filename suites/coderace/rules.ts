@@ -41,9 +41,9 @@ async function expectRefused(bench: RaceBench, spoil: (packet: Uint8Array) => Re
   const began = bench.clock.now();
   await setUp(() => expectFields(bench, [vehicle], []));
   // Silence is a refusal too, once the DUT has had much longer than a good packet took.
-  const limitMs = Math.min(bench.settings.timeLimit, 1000 + 3 * (bench.clock.now() - began));
+  const silenceMs = Math.min(bench.settings.timeLimit, 1000 + 3 * (bench.clock.now() - began));
   for (const [defect, packet] of Object.entries(spoil(encodePacket(vehicle)))) {
-    const answer = await submit(bench, lineFor(bench, packet), limitMs);
+    const answer = await submit(bench, lineFor(bench, packet), silenceMs);
     const flagsIt = Object.entries(answer.json ?? {}).some(([key, value]) =>
       /^(err|inv[aá]lid)/i.test(key) ? Boolean(value) : /^(v[aá]lid|ok)/i.test(key) && value === false,
     );

@@ -2,11 +2,17 @@
 import type { Bench } from "../../core/bench.ts";
 import { quoted } from "../../core/text.ts";
 import { fail } from "../../core/verdict.ts";
-import { ask, type ExerciseSettings, firstDifference, type Reply, typed } from "../exercise.ts";
+import {
+  ask,
+  type ExerciseDialect,
+  type ExerciseSettings,
+  firstDifference,
+  type Reply,
+  typed,
+} from "../exercise.ts";
 import { ASKS_TEXT, CHOICES, type Direction, encode } from "./codec.ts";
 
-export interface Dialect {
-  endsInput: boolean;
+export interface Dialect extends ExerciseDialect {
   /** How the second prompt ends, where it is not the document's. */
   promptEnds?: Partial<Record<Direction, string>>;
 }
@@ -23,7 +29,7 @@ export async function converse(
   bench: HexBench,
   direction: Direction,
   text: string,
-  endsInput = bench.dialect.endsInput,
+  endsInput?: boolean,
 ): Promise<Dialogue> {
   const [input, expected] = direction === "encode" ? [text, encode(text)] : [encode(text), text];
   const reply = await ask(bench, {
@@ -59,9 +65,7 @@ export async function expectConverted(bench: HexBench, direction: Direction, tex
     const compared = direction === "encode" ? answer.toUpperCase() : answer;
     if (compared === expected) continue;
     const keptBreak = direction === "encode" && compared === `${expected}0A`;
-    fail({
-      ...firstDifference(`${quoted(input)} ${direction}d as`, expected, compared, dialogue),
-      cause: keptBreak ? "The line break that fgets keeps was encoded too." : undefined,
-    });
+    const finding = firstDifference(`${quoted(input)} ${direction}d as`, expected, compared, dialogue);
+    fail(keptBreak ? { ...finding, cause: "The line break that fgets keeps was encoded too." } : finding);
   }
 }

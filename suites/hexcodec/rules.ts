@@ -155,10 +155,11 @@ export const rules: Rule<ExerciseSettings, Dialect>[] = [
     needs: BOTH,
     async run(bench) {
       for (const direction of BOTH) {
-        const { session, isOpen } = await converse(bench, direction, word(bench.random, 6), false);
+        const { session } = await converse(bench, direction, word(bench.random, 6), false);
         const { wire } = session;
-        if (isOpen && !session.showsExit) skip("The end of a DUT that we did not start cannot be seen.");
         await wire.next(bench.settings.timeLimit / 2, () => false);
+        if (!wire.closed && !session.showsExit)
+          skip("The end of a DUT that we did not start cannot be seen.");
         const expected = "the program to end";
         check(wire.closed !== undefined, { expected, observed: "that it still ran", doubtful: true });
         const exit = await session.exit(0);

@@ -1,5 +1,5 @@
 import { byteSetting, durationSetting, integerSetting, type Settable } from "../../core/settings.ts";
-import { type ExerciseSettings, timeLimit } from "../exercise.ts";
+import { type ExerciseDialect, type ExerciseSettings, timeLimit } from "../exercise.ts";
 import { LONGEST_MESSAGE } from "./codec.ts";
 
 /** Ctrl-D, which a terminal in its default mode turns into the end of input. */
@@ -18,7 +18,7 @@ export const SETTABLE: Settable<Settings> = {
   endOfInput: byteSetting("A byte that ends the input on every link"),
 };
 
-export interface Dialect {
+export interface Dialect extends ExerciseDialect {
   /** It prints more than the message. */
   isTalkative?: boolean;
 }

@@ -1,5 +1,3 @@
-import { writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { expect, test } from "vitest";
 import { realClock } from "../../core/clock.ts";
 import { Transcript } from "../../core/transcript.ts";
@@ -80,9 +78,7 @@ test("once a port has gone away after the reset steps were over, the next start 
 });
 
 test("a reset command may be what makes the port appear", async (context) => {
-  const script = join(folder(), "relay.js");
-  writeFileSync(script, "");
-  const { ports, start } = bench(context, { reset: [{ run: `'${process.execPath}' '${script}'` }] });
+  const { ports, start } = bench(context, { reset: [{ run: `'${process.execPath}' --version` }] });
   ports.unplug("COM3");
   setTimeout(() => ports.plug("COM3", BOARD), 20);
   expect((await start()).end).toBeUndefined();

@@ -7,7 +7,7 @@ import { endpoint } from "../../drivers/endpoint.ts";
 import { Pty } from "../../drivers/pty.ts";
 import { LOOPBACK, listen, reservePort } from "../../drivers/tcp.ts";
 import { hearing } from "../drivers/mock-ports.ts";
-import { background, eventually, virtualPort } from "../support/bench.ts";
+import { background, eventually, listening, virtualPort } from "../support/bench.ts";
 import { linkproof, MAIN, ROOT, requireTools, scratchFolders, startLinkproof } from "../support/cli.ts";
 import { reasonsFor, resultOf, rulesWith } from "../support/memory.ts";
 
@@ -36,10 +36,8 @@ async function ser2net(context, path, env) {
   const connection = `accepter: telnet(rfc2217),tcp,${LOOPBACK},${port}\n  connector: serialdev,${path},9600n81,local`;
   writeFileSync(config, `connection: &bench\n  ${connection}\n`);
   const server = background(context, ["/usr/sbin/ser2net", "-n", "-u", "-c", config], { env });
-  // A trial connection would open the port.
-  const listening = `:${port.toString(16).toUpperCase().padStart(4, "0")} 00000000:0000 0A`;
-  await eventually(() => readFileSync("/proc/net/tcp", "utf8").includes(listening));
-  return { serial: `rfc2217://${LOOPBACK}:${port}`, stop: server.stop };
+  await listening(port);
+  return { serial: `rfc2217://${LOOPBACK}:${port}`, ...server };
 }
 
 async function opened({ onTestFinished }, spec) {
@@ -164,6 +162,17 @@ describe.concurrent("a port on a pty", () => {
     await context.expect(opened(context, { serial })).rejects.toThrow(/hung up.*in use/);
     await stop();
     context.expect((await eventually(() => link.end)).message).toContain("went away");
+  });
+
+  test("behind ser2net is the bench's trouble when the server falls silent", async (context) => {
+    const { serial, pid } = await ser2net(context, (await virtualPort(context, folder(), "exec:cat")).path);
+    const link = await opened(context, { serial });
+    const heard = hearing(link);
+    await link.transport.write(Buffer.from("a"));
+    await eventually(() => heard.text);
+    process.kill(pid, "SIGSTOP");
+    const end = await eventually(() => link.end).finally(() => process.kill(pid, "SIGCONT"));
+    context.expect(end.message).toContain("no longer answers");
   });
 
   test("behind a server with no RFC 2217 says to use --connect", async (context) => {

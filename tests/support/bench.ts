@@ -1,9 +1,15 @@
 import { spawn } from "node:child_process";
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { vi } from "vitest";
 
 export const eventually = (holds) => vi.waitUntil(holds, { timeout: 200_000, interval: 20 });
+
+/** Waits for a TCP server with no trial connection, which it might take for its one client. */
+export function listening(port) {
+  const entry = `:${port.toString(16).toUpperCase().padStart(4, "0")} 00000000:0000 0A`;
+  return eventually(() => readFileSync("/proc/net/tcp", "utf8").includes(entry));
+}
 
 /** Starts a program that ends with the test at the latest. `output` is what it has printed. */
 export function background({ onTestFinished }, [program, ...words], options) {

@@ -2,8 +2,11 @@
 
 exercises.py SUITE            answers once, on stdin and stdout
 exercises.py SUITE PORT       answers each connection to a TCP port
+exercises.py SUITE PORT once  accepts one connection, and answers on it for ever
+exercises.py SUITE PORT whole reads each connection to its end before it answers
 exercises.py SUITE /dev/...   answers for ever on a serial line, as a device would
 """
+import io
 import json
 import socket
 import struct
@@ -61,7 +64,9 @@ elif sys.argv[2].isdigit():
     server = socket.create_server(("127.0.0.1", int(sys.argv[2])))
     while True:
         with server.accept()[0] as connection, connection.makefile("rb") as source, connection.makefile("wb") as sink:
-            answer(source, sink)
+            answer(io.BytesIO(source.read()) if "whole" in sys.argv else source, sink)
+            while "once" in sys.argv:
+                answer(source, sink)
 else:
     with open(sys.argv[2], "rb") as source, open(sys.argv[2], "wb") as sink:
         while True:

@@ -2,7 +2,8 @@ import { expect, test } from "vitest";
 import { concat, latin1 } from "../../../core/bytes.ts";
 import { sleep } from "../../../core/clock.ts";
 import { memoryDut } from "../../../drivers/memory.ts";
-import { lineCodec, nextInput, print } from "../../../suites/exercise.ts";
+import { lineCodec } from "../../../suites/exercise.ts";
+import { nextInput, print } from "../../../suites/exercise-program.ts";
 import { linesOf, readPacket } from "../../../suites/nlogonia/codec.ts";
 import { nlogonia } from "../../../suites/nlogonia/index.ts";
 import { Program } from "../../../suites/nlogonia/program.ts";
@@ -32,14 +33,13 @@ const judge = async (program, options) =>
   (await judgeInMemory(nlogonia, "program", program, { set, ...options })).record;
 
 const lateWhenLong = (peer) => {
-  const wrap = (link) => ({
-    ...link.transport,
-    write: (bytes) =>
-      sleep(peer.clock, bytes.length > 1000 ? 90_000 : 0).then(() => link.transport.write(bytes)),
+  const late = (transport) => ({
+    ...transport,
+    write: (bytes) => sleep(peer.clock, bytes.length > 1000 ? 90_000 : 0).then(() => transport.write(bytes)),
   });
   const wire = (codec) => {
     const opened = peer.wire(codec);
-    Object.assign(opened.link, { transport: wrap({ transport: opened.link.transport }) });
+    Object.assign(opened.link, { transport: late(opened.link.transport) });
     return opened;
   };
   return new Program().run({ ...peer, wire });
