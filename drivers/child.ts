@@ -27,6 +27,7 @@ const KEPT_OUTPUT_BYTES = 16 * 1024;
 const FLOOD_OUTPUT_BYTES = 8 * 1024 * 1024;
 const HANG_UP_GRACE_MS = 150;
 const INTERRUPT_GRACE_MS = 500;
+const MOST_GRACES = 12;
 /** Programs give way to us, so that a spinning one cannot delay our timers. */
 const NICENESS = 10;
 const LOAD_SAMPLE_MS = 400;
@@ -145,7 +146,7 @@ export class Child {
     const notes: string[] = [];
     if (!(await within(realClock, HANG_UP_GRACE_MS, this.exit))) {
       this.interrupt();
-      if (!(await within(realClock, INTERRUPT_GRACE_MS, this.exit))) {
+      if (!(await this.exitsAfterInterrupt())) {
         notes.push("The program outlived its link and SIGINT, and was killed.");
       }
     } else {
@@ -167,6 +168,17 @@ export class Child {
       cpuDemand: (runningMs + waitingMs) / afterMs,
       starvedMs: waitingMs / Math.max(1, turns),
     };
+  }
+
+  /** On a busy host, a program may need several graces to get the processor time of one and flush its files. */
+  private async exitsAfterInterrupt(): Promise<boolean> {
+    const before = this.family?.load().runningMs ?? 0;
+    for (let graces = 0; graces < MOST_GRACES; graces++) {
+      if (await within(realClock, INTERRUPT_GRACE_MS, this.exit)) return true;
+      const hasHadItsTime = (this.family?.load().runningMs ?? 0) - before >= INTERRUPT_GRACE_MS / 2;
+      if (hasHadItsTime || !this.members().some(({ isBusy }) => isBusy)) break;
+    }
+    return false;
   }
 
   private log(stream: Readable): void {
