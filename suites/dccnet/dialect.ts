@@ -13,7 +13,7 @@ const vary = <K extends keyof Format>(formats: Format[], key: K, values: Format[
     ...values.filter((value) => value !== format[key]).map((value) => ({ ...format, [key]: value })),
   ]);
 
-const isSame = (a: Format, b: Format) => JSON.stringify(formatOf(a)) === JSON.stringify(formatOf(b));
+export const isSame = (a: Format, b: Format) => JSON.stringify(formatOf(a)) === JSON.stringify(formatOf(b));
 
 const ORDERS: Format["fieldOrder"][] = ["high byte first", "low byte first"];
 
@@ -40,7 +40,8 @@ export function checksumVariants(format: Format): Format[] {
 }
 
 /** A DUT that sends by itself shows its format at once. These are for one that waits for a frame it can read. */
-export function dialects(settings: Settings): Dialect[] {
+export function dialectsAfter(failed: Dialect, settings: Settings): Dialect[] {
+  if (failed.hasShownFormat) return [];
   const own = formatOf(settings);
   const formats = [
     ...vary([own, ...editions()], "checksumOrder", ORDERS),
@@ -50,7 +51,9 @@ export function dialects(settings: Settings): Dialect[] {
     { ...own, checksumOddByte: "a low byte" } as const,
     { ...own, checksumCovers: "the hex text" } as const,
   ].filter(isPossible);
-  return formats.filter((format, index) => formats.findIndex((other) => isSame(format, other)) === index);
+  return formats
+    .filter((format, index) => formats.findIndex((other) => isSame(format, other)) === index)
+    .slice(1);
 }
 
 /** How many of `bytes` lie in frames, and how many in frames whose checksum holds. */

@@ -1,7 +1,7 @@
 import { ascii, concat, equal, toHex, view } from "../../core/bytes.ts";
-import { check, fail, setUp, skip, undecided } from "../../core/verdict.ts";
+import { check, fail, NotReady, setUp, skip } from "../../core/verdict.ts";
 import { NO_DATA, type Packet } from "./codec.ts";
-import { layoutOf } from "./format.ts";
+import { isStuffed, layoutOf, onWire } from "./format.ts";
 import { line, text } from "./payload.ts";
 import { type Heard, Probe } from "./probe.ts";
 import type { DccnetBench } from "./settings.ts";
@@ -35,20 +35,24 @@ export async function deliverAndSettle(probe: Probe): Promise<Packet> {
 
 export function requireReceiver({ dialect }: DccnetBench): void {
   if (dialect.acknowledgesNothing)
-    undecided("Not tried: the DUT acknowledged nothing in the clean exchange.");
+    throw new NotReady("Not tried: the DUT did not take our frames in the clean exchange.");
 }
 
-/** For a rule on the DUT as a receiver: it has taken one frame, and the line is quiet. */
-export async function receiving(bench: DccnetBench, file?: Uint8Array): Promise<Probe> {
+/** For a rule on the DUT as a receiver: it has taken a frame and sent its file, and the line is quiet. */
+export async function receiving(bench: DccnetBench): Promise<Probe> {
   requireReceiver(bench);
-  const probe = await connect(bench, file);
+  const probe = await connect(bench);
+  const hasMore = () =>
+    probe.file && probe.last && !(probe.layout.hasEnd ? probe.last.isEnd : probe.hasWholeFile);
   await setUp(() => deliverAndSettle(probe));
+  // Some send their END only in answer to another frame.
+  if (hasMore()) await setUp(() => deliverAndSettle(probe));
   return probe;
 }
 
 export function requireSender({ dialect, dut }: DccnetBench): void {
   if (!dialect.sendsNothing) return;
-  if (dut.takesFiles) undecided("Not tried: the DUT sent no data in the clean exchange.");
+  if (dut.takesFiles) throw new NotReady("Not tried: the DUT sent no data in the clean exchange.");
   skip("The DUT sends nothing, and cannot be given a file to send ({in}).");
 }
 
@@ -74,7 +78,7 @@ export async function frameNumber(probe: Probe, index: number, mayEnd = true): P
     await probe.until(probe.period, found);
   }
   if (!found() && mayEnd) await sendEnd(probe);
-  await probe.within(probe.period, found);
+  await probe.within(3 * probe.period, found);
   // Resends of ours would reach a DUT whose own timer a rule is about to watch.
   await probe.until(probe.period / 5, () => !probe.pending);
   if (probe.pending) probe.pending.dueAt = Number.POSITIVE_INFINITY;
@@ -120,6 +124,12 @@ function storageCause(sent: Uint8Array, stored: Uint8Array, probe: Probe): strin
     return "The output is empty: the program may hold it in a buffer that it does not flush when it is ended.";
   if (equal(ascii(view(stored).toString("latin1").toLowerCase()), ascii(toHex(sent))))
     return "The DUT stores the hex text without decoding it.";
+  if (
+    view(stored).includes(view(onWire(probe.format, probe.layout.opening))) &&
+    !isStuffed(probe.format) &&
+    !view(sent).includes(view(probe.layout.opening))
+  )
+    return "The DUT stores the frames' headers as well as their data.";
   if (equal(stored, probe.delivered.findLast(({ data }) => data.length > 0)?.data ?? NO_DATA))
     return "Only the last frame is there: the DUT overwrites its output with each frame.";
   return undefined;
@@ -132,12 +142,13 @@ export async function finish(probe: Probe, judgesRepeats = false): Promise<void>
   await sendEnd(probe);
   probe.acknowledges = () => true;
   if (dialect.leavesEarly && probe.last) await probe.acknowledge(probe.last);
-  // Some store their file only when both directions have ended.
-  if (layoutOf(dialect).hasEnd && !dialect.sendsNothing)
-    await probe.until(probe.period, () => probe.last?.isEnd);
+
   if (dialect.storesWrongly) return note("The data was not checked: the DUT's output is wrong in any case.");
   const parts = probe.delivered.map(({ data }) => data);
   const sent = concat(...parts);
+  // Some store their file only when both directions have ended, which may take more ACKs from us.
+  if (probe.layout.hasEnd && !(await probe.session.peekFiles())?.some(({ bytes }) => equal(bytes, sent)))
+    await probe.until(3 * probe.period, () => probe.wire.closed);
   // Storing a resend twice is for the rule on duplicates.
   const alternatives = probe.delivered.flatMap(({ data, copies }, index) =>
     Array.from({ length: judgesRepeats ? 0 : copies - 1 }, (_, extra) =>

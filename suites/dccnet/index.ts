@@ -1,10 +1,12 @@
 import type { Suite } from "../../core/suite.ts";
 import { codecFor } from "./codec.ts";
-import { dialects, profileOf } from "./dialect.ts";
+import { dialectsAfter, profileOf } from "./dialect.ts";
+import { formatOf } from "./format.ts";
 import { Node } from "./node.ts";
 import { PROFILES } from "./profiles.ts";
 import { RULES } from "./rules/index.ts";
 import { type Dialect, SETTABLE, type Settings } from "./settings.ts";
+import { transfer } from "./transfer.ts";
 
 export const dccnet: Suite<Settings, Dialect> = {
   name: "dccnet",
@@ -13,11 +15,13 @@ export const dccnet: Suite<Settings, Dialect> = {
   profiles: PROFILES,
   settable: SETTABLE,
   profileOf,
+  transfer,
   roles: [
     {
       name: "node",
       rules: RULES,
-      dialects,
+      dialects: (settings) => [formatOf(settings)],
+      dialectsAfter,
       codec: (settings) => codecFor(settings),
       reference: (peer) => new Node(peer).run(),
     },

@@ -1,5 +1,5 @@
 import type { Session } from "../../core/bench.ts";
-import { concat, equal } from "../../core/bytes.ts";
+import { concat, equal, view } from "../../core/bytes.ts";
 import { slack } from "../../core/clock.ts";
 import type { Codec, Frame } from "../../core/frame.ts";
 import { count } from "../../core/text.ts";
@@ -182,7 +182,9 @@ export class Probe extends Station {
   /** Whether another frame starts inside one whose checksum fails. */
   isInterleaved({ bytes, problem }: Packet): boolean {
     const lastStart = bytes.length - this.layout.opening.length * widthOf(this.format);
-    return Boolean(problem) && !isStuffed(this.format) && nextOpening(this.format, bytes, 1) <= lastStart;
+    if (!problem || isStuffed(this.format) || view(this.file ?? NO_DATA).includes(view(this.layout.opening)))
+      return false;
+    return nextOpening(this.format, bytes, 1) <= lastStart;
   }
 
   protected override hear(frame: Received<Packet>): Promise<void> {

@@ -39,8 +39,12 @@ export interface Habits {
 export interface Dialect extends Format, Habits {
   /** The data bytes in its first frame, when it has a long file. */
   frameSize?: number;
+  /** Set where no exchange worked although its frames were read, so that no other format is worth a try. */
+  hasShownFormat?: boolean;
   sendsNothing?: boolean;
   acknowledgesNothing?: boolean;
+  /** Its checksums on plain frames of even length are wrong even in its format. */
+  sendsWrongChecksums?: boolean;
   /** Its output is wrong even after a clean exchange, so it says nothing about other rules. */
   storesWrongly?: boolean;
 }

@@ -1,9 +1,16 @@
 import { equal } from "../../../core/bytes.ts";
-import { Violation } from "../../../core/verdict.ts";
-import { checksumCause, framingCause, otherFormatOf, ownFramingCause, wantedFormat } from "../dialect.ts";
+import { RESENDS, Violation } from "../../../core/verdict.ts";
+import {
+  checksumCause,
+  framingCause,
+  isSame,
+  otherFormatOf,
+  ownFramingCause,
+  wantedFormat,
+} from "../dialect.ts";
 import { connect, finish, frameNumber } from "../exchange.ts";
 import { type Format, layoutOf } from "../format.ts";
-import { unbrokenText } from "../payload.ts";
+import { makesOddFrame, unbrokenText } from "../payload.ts";
 import { Probe } from "../probe.ts";
 import type { DccnetBench, DccnetRule, Dialect, Habits } from "../settings.ts";
 import { cite } from "../sources.ts";
@@ -45,7 +52,9 @@ async function tryExchange(bench: DccnetBench, pauses: boolean, formatsLeft = MO
   try {
     for (let index = 0; index < FRAMES; index++) {
       if (pauses && index === FRAMES - 1) await probe.idle(STAYING_PERIODS * probe.period);
-      await probe.deliver();
+      // One guess among many is not worth five resends to a DUT that says nothing.
+      const isGuess = index === 0 && formatsLeft === MOST_FORMATS && !isSame(bench.dialect, bench.settings);
+      await probe.deliver(probe.frame(), "", isGuess ? 2 : RESENDS);
     }
     isDelivered = true;
     await finish(probe);
@@ -128,12 +137,22 @@ export const receive: DccnetRule = {
         : undefined;
       if (framing || !isDelivered) violation.finding.cause = cause ?? unknown;
       // A framing of the DUT's own counts as learned only if a whole exchange works in it.
-      if (framing || !isUnderstood) throw violation;
+      if (framing || !isUnderstood) {
+        dialect.hasShownFormat = probe.packets.length > 0;
+        throw violation;
+      }
       Object.assign(dialect, isDelivered ? { storesWrongly: true } : { acknowledgesNothing: true });
     }
+    if (
+      probe.packets.some(
+        (packet) =>
+          packet.problem && !probe.isInterleaved(packet) && !makesOddFrame(dialect, packet.data.length),
+      )
+    )
+      dialect.sendsWrongChecksums = true;
     bench.establish();
-    if (violation) throw violation;
     if (dut.takesFiles) dialect.frameSize = await measureFrame(bench);
     if (!sends && !dialect.frameSize) dialect.sendsNothing = true;
+    if (violation) throw violation;
   },
 };

@@ -40,13 +40,14 @@ function withLength(probe: Probe, packet: Packet, lengthAt: number, by: number):
  * bytes, so it gets up to `owed` of them if a resend does not help.
  */
 async function expectRecovery(probe: Probe, packet: Packet, occasion: string, owed = 0): Promise<void> {
-  const needsFiller = owed > 0 && !isStuffed(probe.format);
   const answer = probe.watchForAck(packet);
-  if (!needsFiller || !(await probe.tryToDeliver(packet, 0))) {
-    if (needsFiller) await probe.transmit(junkOnWire(probe, Buffer.alloc(owed, "0"), "filler"));
-    if (answer()) probe.onConfirmed(packet);
-    else await probe.deliver(packet, `after ${occasion}`);
+  if (owed > 0 && !isStuffed(probe.format)) {
+    await probe.transmit(packet);
+    if (!(await probe.until(probe.period / 2, answer)))
+      await probe.transmit(junkOnWire(probe, Buffer.alloc(owed, "0"), "filler"));
   }
+  if (answer()) probe.onConfirmed(packet);
+  else await probe.deliver(packet, `after ${occasion}`);
   probe.countCopies(2);
   await probe.deliver(probe.frame(), `after ${occasion} and one good frame`);
 }

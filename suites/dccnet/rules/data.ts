@@ -95,7 +95,7 @@ export const dataRules: DccnetRule[] = [
           choices.every((format) => encode(format, each).checksum !== each.checksum),
         );
         const cause = "The DUT may sum signed bytes, or take its checksum on the other side of the stuffing.";
-        check(!frame, {
+        check(!frame || dialect.sendsWrongChecksums === true, {
           expected: "a right checksum on binary data",
           observed: frame?.problem ?? "",
           cause,

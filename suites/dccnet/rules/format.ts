@@ -154,8 +154,7 @@ export const formatRules: DccnetRule[] = [
       const size = evenSize(dialect, 24) + 1;
       const probe = await converse(bench, concat(random.plain(size - 1), [0x0a]));
       // A checksum that is wrong at any length is not this rule's.
-      const isOtherwiseRight = wholePackets(probe, false).every(({ problem }) => !problem);
-      if (isOtherwiseRight) checkChecksums(probe, wholePackets(probe, true), wanted);
+      if (!dialect.sendsWrongChecksums) checkChecksums(probe, wholePackets(probe, true), wanted);
       const receiver = await receiving(bench);
       for (const each of [size, size % 2 || 2]) {
         const frame = encode(wanted, receiver.frame(receiver.line(each)));

@@ -1,5 +1,5 @@
 import { unwritten } from "../../../core/suite.ts";
-import { check, fail, setUp, undecided } from "../../../core/verdict.ts";
+import { check, fail, NotReady, setUp } from "../../../core/verdict.ts";
 import { encode, type Packet } from "../codec.ts";
 import {
   deliverAndSettle,
@@ -62,6 +62,11 @@ export const receivingRules: DccnetRule[] = [
       await flush(probe);
       for (let index = 0; index < 3; index++)
         await probe.deliver(probe.frame(), `while the DUT's ${first.label} waits for ours`, 3);
+      // What came meanwhile must be stored too, once the DUT's own file is through.
+      probe.acknowledges = () => !bench.dialect.leavesEarly;
+      if (!bench.dialect.leavesEarly) await probe.acknowledge(first);
+      await probe.idle(probe.period);
+      await finish(probe);
     },
   },
   {
@@ -87,7 +92,8 @@ export const receivingRules: DccnetRule[] = [
     source: cite("receiving"),
     needs: ["duplicate"],
     async run(bench) {
-      if (bench.dialect.storesWrongly) undecided("Not decidable: the DUT's output is wrong in any case.");
+      if (bench.dialect.storesWrongly)
+        throw new NotReady("Not decidable: the DUT's output is wrong in any case.");
       const probe = await receiving(bench);
       await probe.transmit(underLastId(probe));
       await probe.idle(probe.period / 2);

@@ -1,6 +1,6 @@
 import { equal } from "../../../core/bytes.ts";
 import { count, seconds } from "../../../core/text.ts";
-import { check, fail, isAbout, setUp, skip, undecided } from "../../../core/verdict.ts";
+import { check, fail, isAbout, NotReady, setUp, skip } from "../../../core/verdict.ts";
 import type { Packet } from "../codec.ts";
 import { expectFrame, nudge, sending, shortFile } from "../exchange.ts";
 import { RST_ID } from "../format.ts";
@@ -13,6 +13,7 @@ import { cite, section } from "../sources.ts";
 const PATIENCE = 5;
 /** How many resends stand for "no limit". */
 const WATCHED_RESENDS = 20;
+const NO_RESENDS = "Not decidable: the DUT does not keep resending.";
 
 const copiesOf = (probe: Probe, frame: Packet) =>
   probe.packets.filter(({ kind, id }) => kind === "data" && id === frame.id);
@@ -53,7 +54,8 @@ async function expectUnmoved(
   if (since().length === 0) await nudge(probe);
   await expectNoNext(probe, frame, 0.7, expected);
   if (since().some(({ kind }) => kind === "data")) return;
-  if (probe.hasWholeFile) undecided("Not decidable: the DUT neither resends nor has another frame to send.");
+  if (probe.hasWholeFile)
+    throw new NotReady("Not decidable: the DUT neither resends nor has another frame to send.");
   await probe.acknowledge(frame);
   await setUp(() => expectFrame(probe, 1));
 }
@@ -63,6 +65,7 @@ async function starve(bench: DccnetBench, more: number) {
   const [probe, frame] = await sending(bench, shortFile(bench));
   const owed = bench.settings.resends ?? WATCHED_RESENDS;
   const resends = (await awaitResends(probe, frame, owed + more)).length - 1;
+  if (resends < Math.min(2, owed)) throw new NotReady(NO_RESENDS);
   return { probe, owed, resends, reset: probe.packets.find(({ kind }) => kind === "rst") };
 }
 
@@ -125,7 +128,7 @@ export const sendingRules: DccnetRule[] = [
     level: "must",
     says: "Resends come about once a second.",
     source: cite("resending"),
-    needs: ["retransmit", "stop-and-wait"],
+    needs: ["stop-and-wait"],
     async run(bench) {
       const [probe, frame] = await sending(bench, shortFile(bench));
       // A DUT may resend whenever it hears a frame, so the count starts once ours are over.
@@ -133,7 +136,7 @@ export const sendingRules: DccnetRule[] = [
       const times = (await awaitResends(probe, frame, before + 3)).slice(before).map(({ at }) => at);
       const gaps = times.slice(1).map((time, index) => time - (times[index] ?? 0));
       const median = gaps.toSorted((a, b) => a - b)[1];
-      if (median === undefined) undecided("Not decidable: the DUT does not keep resending.");
+      if (median === undefined) throw new NotReady(NO_RESENDS);
       check(isAbout(median, probe.period), {
         expected: `a resend about every ${seconds(probe.period)}`,
         observed: `gaps of ${gaps.slice(0, 3).map(seconds).join(", ")}`,
@@ -169,7 +172,7 @@ export const sendingRules: DccnetRule[] = [
     says: "Resending goes on: at least 16 times in 2024, and without a limit (20 are watched) in the other editions.",
     source: cite("resending"),
     slow: true,
-    needs: ["retransmit", "stop-and-wait"],
+    needs: ["stop-and-wait"],
     async run(bench) {
       const { probe, owed, resends, reset } = await starve(bench, 0);
       check(resends >= owed, {
@@ -187,7 +190,7 @@ export const sendingRules: DccnetRule[] = [
     source: section("2024", "Unrecoverable Errors"),
     slow: true,
     profiles: ["2024"],
-    needs: ["retransmit", "stop-and-wait"],
+    needs: ["stop-and-wait"],
     async run(bench) {
       if (bench.dialect.edition !== "2024") skip("The edition that the DUT speaks has no RST.");
       const { probe, owed, resends, reset } = await starve(bench, 5);

@@ -1,0 +1,5 @@
+import { dccnet } from "../../../suites/dccnet/index.ts";
+import { proveRules } from "../../support/catalogue.ts";
+import { faultyNodes } from "./faulty-nodes.ts";
+
+proveRules(dccnet, { node: faultyNodes }, { node: { profile: "2024" } });
