@@ -10,9 +10,9 @@ import { LINK_KEYS } from "../drivers/endpoint-spec.ts";
 import { loadSuite } from "../runner/load-suite.ts";
 import { resolveTarget } from "../runner/resolve.ts";
 import { dutEnd, type End, endpointEnd, exitWithin, programEnd, ptyEnd, stdioEnd } from "../tools/ends.ts";
-import { lastLines } from "../tools/exchange.ts";
 import { Inbox, readFileToSend } from "../tools/peer-files.ts";
 import { facing, type Playing, play, transferOf } from "../tools/play.ts";
+import { lastLines } from "../tools/watching.ts";
 import { StatusLine } from "./progress.ts";
 import { type Flags, givenTarget } from "./target.ts";
 import { trafficLine } from "./traffic.ts";
@@ -108,8 +108,9 @@ export async function runPeer(suiteName: string, flags: PeerFlags, signal: Abort
       moving = { since: moving && done >= moving.done ? moving.since : clock.now(), done, all };
     },
   };
-  const saveAll = () => {
-    for (const { path, size } of inbox.finish()) say(`Stored ${printable(path)} (${count(size, "byte")}).`);
+  const saveAll = (succeeded: boolean) => {
+    for (const { path, size } of inbox.finish(succeeded))
+      say(`Stored ${printable(path)} (${count(size, "byte")}).`);
   };
   const end = await makeEnd();
   let gaveUp = false;
@@ -121,7 +122,7 @@ export async function runPeer(suiteName: string, flags: PeerFlags, signal: Abort
       const started = clock.now();
       const heardBefore = link.bytesReceived;
       const violation = await play(role, { ...playing, link });
-      saveAll();
+      saveAll(!violation);
       gaveUp = violation !== undefined;
       if (!violation)
         say(
@@ -135,7 +136,7 @@ export async function runPeer(suiteName: string, flags: PeerFlags, signal: Abort
     await exitWithin(end, gaveUp ? 0 : EXIT_MS, signal);
   } finally {
     try {
-      saveAll();
+      saveAll(false);
     } finally {
       const output = await end.close();
       if (gaveUp) for (const line of lastLines(output)) say(`  ${line}`);

@@ -81,7 +81,10 @@ export class Inbox {
   }
 
   /** Saves, and gives the files of this exchange; those of the next one get names of their own. */
-  finish(): { path: string; size: number }[] {
+  finish(succeeded: boolean): { path: string; size: number }[] {
+    // An exchange that brought nothing must not cost the user the file that was there.
+    for (const [key, { size, unsaved }] of this.files)
+      if (!succeeded && size === 0 && unsaved) this.files.delete(key);
     this.save();
     const stored = [...this.files.values()].map(({ name, size }) => ({
       path: join(this.folder, name),

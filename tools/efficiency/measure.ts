@@ -9,11 +9,11 @@ import { seconds } from "../../core/text.ts";
 import type { Study, Transfer } from "../../core/transfer.ts";
 import { RESENDS } from "../../core/verdict.ts";
 import { aborted } from "../ends.ts";
-import { watchdog } from "../exchange.ts";
 import { corrupted } from "../line/damage.ts";
 import { framing, isGood } from "../line/framing.ts";
 import { carry, changing, tap, until } from "../line/line.ts";
 import { msPerByteAt, travel } from "../line/travel.ts";
+import { watchdog } from "../watching.ts";
 import { type Party, programParty, referenceParty } from "./party.ts";
 
 export type Part = "sender" | "receiver";

@@ -6,9 +6,9 @@ import type { Role } from "../../core/suite.ts";
 import { Transcript } from "../../core/transcript.ts";
 import { Violation } from "../../core/verdict.ts";
 import { LiveSession } from "../../runner/session.ts";
-import { linkOver, UNDECODED } from "../exchange.ts";
 import { coupling } from "../line/line.ts";
 import { play } from "../play.ts";
+import { linkOver, UNDECODED } from "../watching.ts";
 
 /** One side of a measured transfer. */
 export interface Party {

@@ -15,9 +15,9 @@ import type { DutSpec } from "../../drivers/target.ts";
 import { dutOf } from "../../runner/resolve.ts";
 import { Slots } from "../../runner/slots.ts";
 import { VERSION } from "../../runner/version.ts";
-import { settled } from "../exchange.ts";
 import { msPerByteAt } from "../line/travel.ts";
 import { transferOf } from "../play.ts";
+import { settled } from "../watching.ts";
 import { type Experiment, measure, type Part } from "./measure.ts";
 
 /** The first of each list is held while another factor varies. */

@@ -2,7 +2,7 @@ import type { TranscriptEvent } from "../../core/record.ts";
 import { printable } from "../../core/text.ts";
 import { textLadder } from "../../reports/ladder.ts";
 import type { Paint } from "../../reports/terminal.ts";
-import { lastLines } from "../exchange.ts";
+import { lastLines } from "../watching.ts";
 import type { Trial } from "./trial.ts";
 
 const BEFORE_FAULT = 3;

@@ -6,11 +6,12 @@ import type { FaultKind } from "../../core/transfer.ts";
 import { UsageError } from "../../core/usage.ts";
 import type { Plan } from "../../runner/plan.ts";
 import { clockFor } from "../../runner/warp.ts";
-import { settled } from "../exchange.ts";
 import { transferOf } from "../play.ts";
+import { settled } from "../watching.ts";
+import { leadersOf, type Subject } from "./exchange.ts";
 import { drawFaults, type Fault, type Side } from "./schedule.ts";
 import { shrink } from "./shrink.ts";
-import { faultsOf, isDoubtful, leadersOf, type Subject, type Trial, trial } from "./trial.ts";
+import { faultsOf, isDoubtful, type Trial, trial } from "./trial.ts";
 
 const FRAMES = 6;
 const FEWEST_DATA_STEPS = 3;

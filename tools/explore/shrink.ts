@@ -1,8 +1,9 @@
 import fc from "fast-check";
 import { Slots } from "../../runner/slots.ts";
-import { settled } from "../exchange.ts";
+import { settled } from "../watching.ts";
+import type { Subject } from "./exchange.ts";
 import { bursts, type Fault } from "./schedule.ts";
-import { faultsOf, type Subject, type Trial, trial } from "./trial.ts";
+import { faultsOf, type Trial, trial } from "./trial.ts";
 
 /**
  * The failure of `first` with the fewest faults, or undefined if it does not repeat. `seen` is told the
