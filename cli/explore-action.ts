@@ -4,6 +4,7 @@ import { count, printable, seconds, shellWord } from "../core/text.ts";
 import { FAULT_KINDS, type FaultKind } from "../core/transfer.ts";
 import { UsageError } from "../core/usage.ts";
 import { BenchError } from "../core/verdict.ts";
+import { SUITES } from "../runner/load-suite.ts";
 import { resolveTarget } from "../runner/resolve.ts";
 import { type Replay, readReplay, replayText } from "../tools/explore/replay-file.ts";
 import { field, headline, trialLines } from "../tools/explore/report.ts";
@@ -12,21 +13,28 @@ import { isDoubtful, type Trial } from "../tools/explore/trial.ts";
 import { outputFolder } from "../tools/output-folder.ts";
 import { transferOf } from "../tools/play.ts";
 import { paint, StatusLine } from "./progress.ts";
-import { type Flags, givenTarget } from "./target.ts";
+import { type Flags, type GivenTarget, givenTarget } from "./target.ts";
 
 const DEFAULT_RUNS = 100;
 const SEARCH_FLAG = /^--(runs|for|faults|jobs|seed)(=|$)/;
 
 export type ExploreFlags = Flags & { runs?: number; for?: number; faults?: FaultKind[]; replay?: string };
 
-/** What a replay file fixes, as flags beneath the typed ones. */
-function withReplay(replay: Replay, suite: string | undefined, flags: ExploreFlags): Flags {
+/** The target, with what a replay file fixes beneath the typed flags. */
+async function targetFor(
+  replay: Replay,
+  suite: string | undefined,
+  flags: ExploreFlags,
+): Promise<GivenTarget> {
   const clash = (["runs", "for", "faults", "seed"] as const).find((name) => flags[name] !== undefined);
   if (clash) throw new UsageError(`--${clash} does not go with --replay, whose file says what to run.`);
-  if ((suite ?? replay.suite) !== replay.suite || (flags.role ?? replay.role) !== replay.role)
-    throw new UsageError(`${flags.replay} was saved for the ${replay.role} of ${replay.suite}.`);
   const set = [...Object.entries(replay.set).map((pair) => pair.join("=")), ...[flags.set ?? []].flat()];
-  return { profile: replay.profile, ...flags, role: replay.role, seed: replay.seed, set };
+  const fixed = { profile: replay.profile, role: replay.role, ...flags, seed: replay.seed, set };
+  // A suite of the user's own is named by the command line or the target file.
+  const isOurs = Object.hasOwn(SUITES, replay.suite);
+  const given = await givenTarget(suite ?? (isOurs ? replay.suite : undefined), fixed);
+  if (given.suite.name === replay.suite && fixed.role === replay.role) return given;
+  throw new UsageError(`${flags.replay} was saved for the ${replay.role} of ${replay.suite}.`);
 }
 
 function replayCommand(path: string): string {
@@ -132,11 +140,9 @@ export async function explore(
   signal: AbortSignal,
 ): Promise<number> {
   const replay = flags.replay === undefined ? undefined : readReplay(flags.replay);
-  const given = await givenTarget(
-    replay?.suite ?? suiteName,
-    replay ? withReplay(replay, suiteName, flags) : flags,
-  );
-  const { suite, target, placeOf } = given;
+  const { suite, target, placeOf } = await (replay
+    ? targetFor(replay, suiteName, flags)
+    : givenTarget(suiteName, flags));
   transferOf(suite, settingsOf(suite));
   const plan = resolveTarget(suite, target, { placeOf });
   const exits: number[] = [];

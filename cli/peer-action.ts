@@ -56,7 +56,7 @@ function filesToSend({ name }: Role, transfer: Transfer | undefined, flags: Peer
 }
 
 /** The settings, and the function that makes the link. Only a target file that is named is started as a DUT. */
-async function setUp(suite: Suite, role: Role, flags: PeerFlags) {
+async function setUp(suiteName: string, suite: Suite, role: Role, flags: PeerFlags) {
   const links = [...LINK_KEYS, "pty", "stdio"].filter((key) => flags[key] !== undefined);
   const isOwnLink = Boolean(flags.pty || flags.stdio);
   if (links.length > 1 || (isOwnLink && flags.target))
@@ -66,7 +66,7 @@ async function setUp(suite: Suite, role: Role, flags: PeerFlags) {
       "no link was given. Use one of --serial, --connect, --listen, --pty, --stdio, --exec and --target.",
     );
   const theirRole = flags.target ? facing(transferOf(suite, settingsOf(suite)), role.name) : role.name;
-  const { target, placeOf } = await givenTarget(suite.name, { ...flags, role: theirRole });
+  const { target, placeOf } = await givenTarget(suiteName, { ...flags, role: theirRole });
   const typed = Object.entries(target.set ?? {}).map(([key, value]) => [key, String(value)]);
   const settings = settingsOf(suite, target.profile?.toString(), Object.fromEntries(typed));
   const plan = flags.target ? resolveTarget(suite, target, { placeOf }) : undefined;
@@ -83,7 +83,7 @@ async function setUp(suite: Suite, role: Role, flags: PeerFlags) {
 export async function runPeer(suiteName: string, flags: PeerFlags, signal: AbortSignal): Promise<number> {
   const suite = await loadSuite(suiteName);
   const role = ourRole(suite, flags.role);
-  const { settings, clock, seed, makeEnd } = await setUp(suite, role, flags);
+  const { settings, clock, seed, makeEnd } = await setUp(suiteName, suite, role, flags);
   const files = filesToSend(role, suite.transfer?.(settings), flags);
   const inbox = new Inbox(flags.out);
   const began = clock.now();

@@ -11,7 +11,7 @@ const PLAIN = /^(?:\s*[\da-f]{2})*\s*$/i;
 const WORD = /^(?:0x|\\x|\$)?([\da-f]+)h?$/i;
 /** What stands around the bytes of an array in source code, a log's RX or TX, and comments. */
 const DECORATION =
-  /^[\w\s*:<>[\]]*=\s*(?:[{[(]|b(?=['"]))|^\s*unsigned int \w+ = \d+;|\bb(?=['"]\\x)|^\s*[rt]x\b|\/\*.{0,200}?\*\/|(?:#|\/\/).*/g;
+  /^[\w\s*:<>[\]]*=\s*(?:[{[(]|b(?=['"]))|^\s*unsigned int \w+ = \d+;|\bb(?=['"]\\x)|^\s*[rt]x\b|\/\*.{0,200}?\*\/|(?:#|\/\/).*/gi;
 
 /** The forms that start each line with an offset, by their first line. */
 const DUMPS = [
@@ -56,7 +56,7 @@ export class HexReader {
   }
 
   private *readPart(): Generator<Uint8Array> {
-    const lastWord = /[\s,;:-][^\s,;:-]{0,64}$|\\x[\da-f]{0,2}$/i.exec(this.rest.slice(-80))?.[0].length;
+    const lastWord = /[\s,;:-][^\s,;:-]{0,64}$|\\x?[\da-f]{0,2}$/i.exec(this.rest.slice(-80))?.[0].length;
     const cut = lastWord ? this.rest.length - lastWord : (this.rest.length - 2) & ~1;
     const part = this.rest.slice(0, cut);
     this.rest = this.rest.slice(cut);

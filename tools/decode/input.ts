@@ -103,6 +103,6 @@ export function readerFor(name: string, start: Uint8Array, codec: Codec<Frame>, 
     new TextDecoder("utf-8", { ignoreBOM: true }).decode(start).trimEnd(),
   );
   const rawFit = form ? 0 : fitOf(rawReader());
-  if (rawFit > hexFit && rawFit > (isUnbroken ? 0 : Math.max(0.5, digitsFit))) return rawReader();
+  if (rawFit > Math.max(hexFit, isUnbroken ? 0 : 0.5) && rawFit >= digitsFit) return rawReader();
   return digitsFit > hexFit ? asDigits() : asHex();
 }

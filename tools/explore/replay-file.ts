@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { UsageError } from "../../core/usage.ts";
 import { readYamlFile } from "../../drivers/yaml-file.ts";
 import { faultSchema } from "./schedule.ts";
 import { type ExplorePlan, LARGEST_FILE, type Payload } from "./search.ts";
@@ -8,21 +9,10 @@ const VERSION = 1;
 const VERSION_KEY = "linkproof-replay";
 const MOST_FAULTS = 1000;
 
-const versionSchema = z.looseObject({
-  [VERSION_KEY]: z
-    .unknown()
-    .optional()
-    .refine((version) => version !== undefined, "it is missing, so this is no replay file.")
-    .refine(
-      (version) => version === undefined || version === VERSION,
-      `this linkproof reads version ${VERSION} only.`,
-    ),
-});
-
-/** It names no command or port: a file from someone else must not choose what runs. */
+/** It names no command, port or module: a file from someone else must not choose what runs. */
 const replaySchema = z.strictObject({
   [VERSION_KEY]: z.literal(VERSION),
-  suite: z.string(),
+  suite: z.string().regex(/^[\w-]+$/, "must be the name of a suite."),
   role: z.string(),
   profile: z.string(),
   set: z.record(z.string(), z.string()),
@@ -35,7 +25,12 @@ const replaySchema = z.strictObject({
 export type Replay = z.infer<typeof replaySchema>;
 
 export function readReplay(path: string): Replay {
-  readYamlFile(path, versionSchema);
+  const version = readYamlFile(path, z.looseObject({})).value[VERSION_KEY];
+  if (version === undefined) throw new UsageError(`${path} is no replay file: it has no "${VERSION_KEY}".`);
+  if (version !== VERSION)
+    throw new UsageError(
+      `${path} is of version ${JSON.stringify(version)}, and this linkproof reads version ${VERSION} only.`,
+    );
   return readYamlFile(path, replaySchema).value;
 }
 

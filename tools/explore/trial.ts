@@ -67,7 +67,13 @@ async function judge(subject: Subject, bench: Bench, faults: readonly Fault[]) {
   const wrong = lost ?? (files.linkproof && (await misstored(session, files.linkproof)));
   if (wrong) {
     const ending = lost ? "it ended the transfer as if all was sent" : "it acknowledged the whole file";
-    const claim = !trouble ? ending : exit?.code === 0 ? "it exited with code 0" : undefined;
+    // Where a protocol has no ending, a sender that falls silent has claimed nothing.
+    const claim =
+      !trouble && !(lost && transfer.endless)
+        ? ending
+        : exit?.code === 0
+          ? "it exited with code 0"
+          : undefined;
     const observed = [wrong.observed, trouble].filter(Boolean).join("; ");
     return { ...exchanged, failure: { expected: wrong.expected, observed, claim } };
   }
