@@ -40,6 +40,7 @@ export const escapeOptions = (text: string): string => text.replaceAll("#", "##"
 export function readOptions(text: string): FieldList {
   if (/^f$/i.test(text)) return { values: new Map([["FILE", ""]]) };
   const list = readFields(text.replace(/#([#c])/g, (_, letter: string) => letter.toUpperCase()));
+  if (/^F(;|POS=)/i.test(text)) return { ...list, problem: "its F does not stand alone" };
   const bare = /[C#]/.exec(text.replace(/#[#c]/g, ""));
   return bare ? { ...list, problem: `a ${bare[0]} in its options is not escaped` } : list;
 }

@@ -6,6 +6,7 @@ import { receiverRules } from "./rules/receiver.ts";
 import { senderRules } from "./rules/sender.ts";
 import { ExtendedSender } from "./sender.ts";
 import { type ExtDialect, type ExtSettings, PROFILES, SETTABLE } from "./settings.ts";
+import { transfer } from "./transfer.ts";
 
 const USUAL: ExtDialect = { streams: false, ends: true };
 
@@ -17,6 +18,7 @@ export const xmodemExt: Suite<ExtSettings, ExtDialect> = {
   defaultProfile: "base",
   profiles: PROFILES,
   settable: SETTABLE,
+  transfer,
   roles: [
     {
       name: "receiver",

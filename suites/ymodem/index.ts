@@ -9,6 +9,7 @@ import { receiverRules } from "./rules/receiver.ts";
 import { senderRules } from "./rules/sender.ts";
 import { BatchSender } from "./sender.ts";
 import { type BatchDialect, PROFILES, SETTABLE } from "./settings.ts";
+import { transfer } from "./transfer.ts";
 
 const [receiver, sender] = [roleOf(xmodem, "receiver"), roleOf(xmodem, "sender")];
 
@@ -18,6 +19,7 @@ export const ymodem: Suite<Settings, BatchDialect> = {
   defaultProfile: "standard",
   profiles: PROFILES,
   settable: SETTABLE,
+  transfer,
   roles: [
     {
       ...receiver,

@@ -148,7 +148,8 @@ export const errorRules: XmodemRule[] = [
     source: christensen("6"),
     async run(bench) {
       const { random, settings } = bench;
-      const withZero = concat(random.plain(5), [0], random.plain(settings.blockSize - 6));
+      // On a Linux console a break and then a letter is a SysRq command, so another 00 follows.
+      const withZero = concat(random.plain(5), [0, 0], random.plain(settings.blockSize - 7));
       const sender = await begin(bench, {
         blocks: [...plainBlocks(random, 2, settings.blockSize), withZero],
       });

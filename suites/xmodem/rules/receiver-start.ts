@@ -69,6 +69,7 @@ export const startRules: XmodemRule[] = [
         observed: `${later.label} after ${seconds(gap)}`,
         frame: later,
         doubtful: gap > period / 2 - 1000 && gap < 2 * period + 1000,
+        marginMs: Math.max(period / 2 - gap, gap - 2 * period),
       });
     },
   },
@@ -89,7 +90,12 @@ export const startRules: XmodemRule[] = [
       });
       if (nak) return;
       const observed = wire.absence(SENDERS_MINUTE_MS, `C ×${requests} and no NAK`);
-      fail({ expected: "NAK within a minute", observed, doubtful: requests < 2 });
+      fail({
+        expected: "NAK within a minute",
+        observed,
+        doubtful: requests < 2,
+        marginMs: requests < 2 ? 0 : SENDERS_MINUTE_MS / 4,
+      });
     },
   },
 ];

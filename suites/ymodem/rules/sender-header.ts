@@ -14,7 +14,9 @@ async function expectName(bench: BatchBench, name: string): Promise<void> {
   const { block, header } = await offered(bench, { name, file: bench.random.plain(100) });
   check(header.name === name, {
     expected: `the name ${quoted(name)}`,
-    observed: quoted(header.name),
+    observed:
+      quoted(header.name) +
+      (name.startsWith(header.name) ? `, cut after ${header.name.length} characters` : ""),
     frame: block,
   });
 }
