@@ -2,7 +2,14 @@ import type { Bench } from "../../core/bench.ts";
 import { hexByte } from "../../core/bytes.ts";
 import type { Rule } from "../../core/suite.ts";
 import { type Bit, type Delimiters, type Framing, parity, stuff } from "./codec.ts";
-import { differences, EDITION_NAMES, EDITIONS, type Edition, FROM_SENDER } from "./editions.ts";
+import {
+  differences,
+  EDITION_NAMES,
+  EDITIONS,
+  type Edition,
+  FROM_RECEIVER,
+  FROM_SENDER,
+} from "./editions.ts";
 import { NAME, SIZE } from "./packets.ts";
 import { framingOf, type Settings } from "./settings.ts";
 import type { SizeEncoding } from "./sizes.ts";
@@ -34,8 +41,8 @@ export type ParameterSlot =
 
 /** What the clean exchange learns. A receiver is spoken to as its own sender speaks. */
 export interface Dialect extends Framing {
-  /** Those of the sender's commands, of the UA and the RR that it takes, and of its last UA if it sends one. */
-  addresses: { command: number; ua: number; rr: number; lastUa?: number };
+  /** Those of the sender's commands, of the UA, RR and DISC that it takes, and of its last UA if it sends one. */
+  addresses: { command: number; ua: number; rr: number; disc: number; lastUa?: number };
   /** Whether SET and UA come before the data. */
   opens: boolean;
   firstNumber: Bit;
@@ -55,6 +62,8 @@ export interface Dialect extends Framing {
   padded: boolean;
   /** A long data packet is spread over several frames. */
   spansFrames: boolean;
+  /** A stray byte follows each I frame, as when a frame's length is one too many. */
+  trailingByte: boolean;
   /** The last step of the exchange that the DUT takes part in. */
   ends: "data" | "END" | "DISC";
   /** The file arrives as it was, so other rules can hold the DUT to that. */
@@ -88,7 +97,7 @@ export type FeupRule = Rule<Settings, Dialect>;
 
 export const byTheBook = (settings: Settings): Dialect => ({
   ...framingOf(settings),
-  addresses: { command: FROM_SENDER, ua: FROM_SENDER, rr: FROM_SENDER },
+  addresses: { command: FROM_SENDER, ua: FROM_SENDER, rr: FROM_SENDER, disc: FROM_RECEIVER },
   opens: true,
   firstNumber: 0,
   rr: "next",
@@ -103,6 +112,7 @@ export const byTheBook = (settings: Settings): Dialect => ({
   lowByteFirst: false,
   padded: false,
   spansFrames: false,
+  trailingByte: false,
   ends: "DISC",
   intact: true,
   slowMs: 0,

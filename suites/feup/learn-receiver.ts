@@ -1,5 +1,5 @@
 // The clean exchange with a DUT that receives, and the dialects in which it is tried.
-import { check, fail, succeeds } from "../../core/verdict.ts";
+import { check, fail, RESENDS, succeeds } from "../../core/verdict.ts";
 import { frameCodec, isFrame, type LinkFrame, other, readFrame } from "./codec.ts";
 import {
   BCC2_FORM_NAMES,
@@ -56,6 +56,7 @@ export function receiverDialectsAfter(failed: Dialect, settings: Settings): Dial
     { nameEndsInNul: !base.nameEndsInNul },
     { parameters: base.parameters.toReversed() },
     { lowByteFirst: !base.lowByteFirst },
+    { trailingByte: !base.trailingByte },
     { firstNumber: other(base.firstNumber) },
     ...(reached === "SET"
       ? BCC2_FORM_NAMES.filter((bcc2) => bcc2 !== base.bcc2).map((bcc2) => ({ bcc2 }))
@@ -101,7 +102,9 @@ class LearningSender extends TolerantSender {
     const guesses = frame.number && isFirstOfItsNumber ? LINKS.map(({ i1 }) => i1) : [];
     const [usual = 0, ...others] = new Set([dialect.link.i1, ...guesses]);
     let refusal: Heard | undefined;
-    for (const i1 of others.length > 0 ? [usual, ...others.slice(0, 1), usual] : [usual, usual]) {
+    const resends = { all: 0, file: 1, frames: RESENDS }[dialect.trial?.demands ?? "file"];
+    const tries = [usual, ...others.slice(0, 1), ...Array.from({ length: resends }, () => usual)];
+    for (const i1 of tries) {
       dialect.link = { ...dialect.link, i1 };
       await this.send(this.frame(this.delivered));
       const sent = this.wire.clock.now();
@@ -117,10 +120,11 @@ class LearningSender extends TolerantSender {
       dialect.rr = this.namesNext.size > 1 ? "any" : this.namesNext.has(true) ? "next" : "same";
       return reply;
     }
+    dialect.link = { ...dialect.link, i1: usual };
     const expected = `RR for ${frame.label}`;
     return refusal
       ? fail({ expected, observed: refusal.label, frame: refusal })
-      : this.failUnanswered(expected, 2);
+      : this.failUnanswered(expected, tries.length);
   }
 
   private understood(reply: Heard, frame: LinkFrame): Heard {

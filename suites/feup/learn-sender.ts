@@ -55,7 +55,7 @@ export function senderDialectsAfter(failed: Dialect, settings: Settings): Dialec
     [failed.link, ...others].flatMap((link) =>
       pairs.map(([ua = command, reply = command]): Dialect => {
         const trial = { demands: "all", adapts: false } as const;
-        return { ...plain, link, rr, addresses: { command, ua, rr: reply }, trial };
+        return { ...plain, link, rr, addresses: { ...plain.addresses, command, ua, rr: reply }, trial };
       }),
     ),
   );
@@ -162,11 +162,11 @@ function learnLayout(dialect: Dialect, packets: readonly Uint8Array[], file?: Ui
 
 /** Finds the size and the name by their values, as a program may give them types of its own. */
 function learnParameters(dialect: Dialect, start: Uint8Array, size: number): void {
-  const { parameters } = readControl(start);
+  const { parameters, problem } = readControl(start);
   const encodingOf = ({ value }: Parameter) => readSize(value).find((each) => each.size === size)?.encoding;
   const typed = (wanted: number) => parameters.find(({ type }) => type === wanted);
   const sized = parameters.find(encodingOf) ?? typed(SIZE);
-  if (!sized || start[0] !== dialect.packets.start) return;
+  if (!sized || (problem && !encodingOf(sized)) || start[0] !== dialect.packets.start) return;
   const others = parameters.filter((each) => each !== sized);
   const named =
     others.find(({ value }) => view(value).includes(FILE_NAME)) ?? others.find(({ type }) => type === NAME);
@@ -177,6 +177,18 @@ function learnParameters(dialect: Dialect, start: Uint8Array, size: number): voi
     if (each !== sized && each !== named) return { type, holds: "other", hex: toHex(value) };
     return { type, holds: each === sized ? "size" : "name" };
   });
+}
+
+/** Finds the DISC that gets a UA. A wrong one may hang the DUT, so each has a transfer of its own. */
+async function learnClosing(first: TolerantReceiver): Promise<void> {
+  const { bench, dialect } = first;
+  for (const disc of new Set([FROM_RECEIVER, FROM_SENDER, dialect.addresses.rr])) {
+    const receiver = disc === FROM_RECEIVER ? first : await connect(bench, { file: fileOfPackets(bench, 1) });
+    await receiver.upToDisc();
+    const ua = await receiver.close(disc);
+    if (ua) Object.assign(dialect.addresses, { disc, lastUa: ua.address });
+    if (ua || receiver.wire.lostLastBytes) return;
+  }
 }
 
 /** The usual file fitted in one packet; a larger one shows whether the DUT cuts files up at all. */
@@ -223,10 +235,11 @@ export async function learnSender(bench: FeupBench): Promise<void> {
   }
   if (!hasDisc && dialect.ends === "DISC") dialect.ends = "END";
   dialect.intact = !finding;
+  dialect.trailingByte = receiver.strays >= frames.length - 1;
   if (!file) dialect.ownFile = { size: content.length, crc32: crc32(content) };
   learnParameters(dialect, receiver.packets[0] ?? offered, (file ?? content).length);
   learnPace(bench, receiver.delays);
-  if (hasDisc) dialect.addresses.lastUa = (await receiver.close())?.address;
+  if (hasDisc) await succeeds(learnClosing(receiver));
   establish(bench);
 
   // What goes wrong only with bytes to stuff is for the rules on stuffing.

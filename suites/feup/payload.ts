@@ -1,5 +1,5 @@
 import { allByteValues, concat } from "../../core/bytes.ts";
-import { isSpecial, parity } from "./codec.ts";
+import { isSpecial } from "./codec.ts";
 import { BCC2_FORMS, type Dialect, type FeupBench } from "./dialect.ts";
 import { encodeData } from "./packets.ts";
 
@@ -30,7 +30,8 @@ export function pieceWithBcc2(bench: FeupBench, index: number, size: number, bcc
   return random.until(
     () => {
       const piece = random.plain(size);
-      piece[0] = (piece[0] ?? 0) ^ bcc2 ^ parity(dataPacket(dialect, index, piece));
+      piece[0] =
+        (piece[0] ?? 0) ^ bcc2 ^ BCC2_FORMS[dialect.bcc2].of(dataPacket(dialect, index, piece), dialect);
       return piece;
     },
     ([first = 0]) => first >= 0x20 && !isSpecial(first, dialect),

@@ -9,7 +9,7 @@ import { check, type Finding, fail, RESENDS, setUp, skip } from "../../core/verd
 import type { Received, Wire } from "../../core/wire.ts";
 import { bodyOf, frameCodec, is, isFrame, type LinkFrame, other, parity } from "./codec.ts";
 import { BCC2_FORMS, type Dialect, type FeupBench } from "./dialect.ts";
-import { FROM_RECEIVER, FROM_SENDER } from "./editions.ts";
+
 import { type DataPacket, readData } from "./packets.ts";
 import { type Heard, Station } from "./station.ts";
 import { patienceMs, quietMs, replyMs } from "./timing.ts";
@@ -58,6 +58,8 @@ export class TolerantReceiver extends Station {
   readonly dialect: Dialect;
   /** Each command of the DUT, once. The last may be waiting for its answer. */
   readonly commands: Heard[] = [];
+  /** How many stretches of junk came between them. */
+  strays = 0;
   private isClosed = false;
   private heardAt = 0;
   private repliedAt = -1;
@@ -94,7 +96,7 @@ export class TolerantReceiver extends Station {
   acknowledgement(frame: LinkFrame): LinkFrame {
     const { addresses, rr } = this.dialect;
     if (frame.kind === "SET") return this.encode(addresses.ua, "ua");
-    if (frame.kind === "DISC") return this.encode(FROM_RECEIVER, "disc");
+    if (frame.kind === "DISC") return this.encode(addresses.disc, "disc");
     return this.encode(addresses.rr, `rr${rr === "same" ? frame.number : other(frame.number)}`);
   }
 
@@ -113,8 +115,10 @@ export class TolerantReceiver extends Station {
 
   /** The DUT's next command within `ms`, be it new or a repeat. */
   async hear(ms: number): Promise<Heard | undefined> {
-    const isNews = (each: Received<LinkFrame>): each is Heard =>
-      isFrame(each) && this.isCommand(each) && !this.isStutter(each);
+    const isNews = (each: Received<LinkFrame>): each is Heard => {
+      if (each.kind === "junk") this.strays++;
+      return isFrame(each) && this.isCommand(each) && !this.isStutter(each);
+    };
     const frame = await this.wire.next(ms, isNews);
     const last = this.commands.at(-1);
     if (frame && !(last && this.isRepeat(frame, last))) this.commands.push(frame);
@@ -136,13 +140,14 @@ export class TolerantReceiver extends Station {
     return again;
   }
 
-  /** Sends a reply that acknowledges nothing: the DUT may repeat `frame` or wait, but not go on. */
+  /** Sends a reply that acknowledges nothing: `frame` must come again, at once or after the time-out. */
   async expectNoProgress(frame: Heard, reply: Frame): Promise<void> {
+    const expected = `${frame.label} again, as ${reply.label} (${reply.fault}) does not acknowledge it`;
     await this.send(reply);
-    const next = await this.hear(replyMs(this.bench));
-    check(!next || this.isRepeat(next, frame), {
-      expected: `${frame.label} to stay unacknowledged by ${reply.label} (${reply.fault})`,
-      observed: `that the DUT went on to ${next?.label}`,
+    const next = await this.expectCommand(expected);
+    check(this.isRepeat(next, frame), {
+      expected,
+      observed: `that the DUT went on to ${next.label}`,
       frame: next,
     });
   }
@@ -216,18 +221,12 @@ export class TolerantReceiver extends Station {
     return disc;
   }
 
-  /** Answers DISC, with each of these addresses in turn, and returns the DUT's UA. */
-  async close(
-    addresses = [FROM_RECEIVER, FROM_SENDER, this.dialect.addresses.rr],
-  ): Promise<Heard | undefined> {
+  /** Answers DISC, and returns what the DUT sends for UA. */
+  async close(address = this.dialect.addresses.disc): Promise<Heard | undefined> {
     this.isClosed = true;
-    const [...untried] = new Set(addresses);
-    for (const [index, address] of untried.entries()) {
-      await this.wire.send(this.encode(address, "disc"));
-      const ua = await this.wire.next((index < untried.length - 1 ? quietMs : replyMs)(this.bench), is("UA"));
-      if (ua) return ua;
-    }
-    return undefined;
+    await this.wire.send(this.encode(address, "disc"));
+    const isClosing = (frame: Received<LinkFrame>): frame is Heard => isFrame(frame) && frame.kind !== "DISC";
+    return this.wire.next(replyMs(this.bench), isClosing);
   }
 
   protected isCommand(frame: Heard): boolean {

@@ -85,7 +85,8 @@ export class TolerantSender extends Station {
     if (!packet) throw new RangeError(`the transfer has no frame ${index}`);
     const number: Bit = index % 2 ? other(dialect.firstNumber) : dialect.firstNumber;
     const bcc2 = BCC2_FORMS[form].of(packet, dialect);
-    return encodeFrame(dialect, dialect.addresses.command, dialect.link[`i${number}`], packet, bcc2);
+    const frame = encodeFrame(dialect, dialect.addresses.command, dialect.link[`i${number}`], packet, bcc2);
+    return dialect.trailingByte ? { ...frame, bytes: concat(frame.bytes, [0]) } : frame;
   }
 
   /** Sends a frame; what came before it is no answer to it. */
@@ -212,7 +213,11 @@ export class TolerantSender extends Station {
   }
 
   protected failUnanswered(expected: string, sent: number): never {
-    const observed = this.wire.closed ? this.wire.absence(0, "no answer") : `no answer to ${sent} copies`;
+    const observed = this.wire.closed
+      ? this.wire.absence(0, "no answer")
+      : sent === 1
+        ? this.wire.absence(replyMs(this.bench), "no answer")
+        : `no answer to ${sent} copies`;
     fail({ expected, observed, doubtful: true });
   }
 

@@ -68,7 +68,7 @@ export const dataRules: FeupRule[] = [
     level: "must",
     says: "A frame whose BCC2 is the escape or the flag, and so is stuffed, is taken.",
     source: SLIDES.stuffing,
-    needs: ["clean-transfer"],
+
     async run(bench) {
       const { dialect } = bench;
       const specials = [dialect.escape, dialect.flag, dialect.flag, dialect.escape];

@@ -1,5 +1,5 @@
 import { repeated } from "../../../core/faults.ts";
-import { RESENDS, setUp, succeeds } from "../../../core/verdict.ts";
+import { RESENDS, setUp, skip, succeeds } from "../../../core/verdict.ts";
 import { checkAddress } from "../checks.ts";
 import { is } from "../codec.ts";
 import type { FeupBench, FeupRule } from "../dialect.ts";
@@ -22,8 +22,9 @@ export const endRules: FeupRule[] = [
     level: "must",
     says: "A repeat of the END frame, whose RR was lost, is answered with RR like any duplicate.",
     source: SLIDES.reception,
-    needs: ["clean-transfer", "duplicate"],
+    needs: ["duplicate"],
     async run(bench) {
+      if (bench.dialect.ends === "data") skip("The DUT does not acknowledge END at all.");
       const sender = await afterEnd(bench);
       await sender.expectAcknowledged(sender.last, repeated(sender.frame(sender.last)));
       await sender.finish();

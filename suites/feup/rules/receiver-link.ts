@@ -20,7 +20,7 @@ export const linkRules: FeupRule[] = [
     source: SLIDES.reception,
     async run(bench) {
       await learnReceiver(bench);
-      const { firstNumber, lowByteFirst, bcc2, parameters: own } = bench.dialect;
+      const { firstNumber, lowByteFirst, trailingByte, bcc2, parameters: own } = bench.dialect;
       const parameters = own.flatMap(({ holds }) =>
         holds === "other" ? [] : [{ holds, type: holds === "size" ? SIZE : NAME }],
       );
@@ -29,12 +29,21 @@ export const linkRules: FeupRule[] = [
         lowByteFirst && "The DUT reads a packet's length as L1 L2; it is L2 L1.",
         own.some(({ type }, at) => type !== parameters[at]?.type) &&
           `The DUT wants parameters of types ${showBytes(Uint8Array.from(own, ({ type }) => type))} in START; the size is 00 and the name 01.`,
+        trailingByte && "The DUT takes a frame only when one more byte has followed its closing flag.",
         BCC2_FORMS[bcc2].cause,
       ].filter(Boolean);
       if (causes.length === 0) return;
-      const refusal = await refusalOf(bench, {
-        speak: { firstNumber: 0, lowByteFirst: false, bcc2: "plain", parameters },
-      });
+      const speak = {
+        firstNumber: 0,
+        lowByteFirst: false,
+        trailingByte: false,
+        bcc2: "plain",
+        parameters,
+      } as const;
+      const tryOnce = () => refusalOf(bench, { speak, resends: 0 });
+      // The runner gives no second attempt to a clean exchange that has found its dialect.
+      const first = await tryOnce();
+      const refusal = first?.finding.doubtful ? await tryOnce() : first;
       if (refusal) fail({ ...refusal.finding, cause: causes.join(" ") });
     },
   },
@@ -58,7 +67,12 @@ export const linkRules: FeupRule[] = [
     async run(bench) {
       const sender = await connect(bench, { speak: { opens: true } });
       const answer = await sender.open();
-      check(answer?.kind === "UA", { expected: "UA for SET", observed: `${answer?.label}`, frame: answer });
+      check(answer?.kind === "UA", {
+        expected: "UA for SET",
+        observed: `${answer?.label}`,
+        frame: answer,
+        cause: `The DUT answers with control field ${hexByte(answer?.control ?? 0)}; that of UA is ${hexByte(bench.dialect.link.ua)}.`,
+      });
     },
   },
   {

@@ -2,7 +2,7 @@ import { concat, equal, hexByte, showBytes, toHex } from "../../../core/bytes.ts
 import { count } from "../../../core/text.ts";
 import { check, fail, setUp, skip, undecided } from "../../../core/verdict.ts";
 import { bodyOf, type LinkFrame, parity, stuff } from "../codec.ts";
-import { BCC2_FORMS, type Dialect, type FeupRule } from "../dialect.ts";
+import { BCC2_FORMS, type Dialect, type FeupBench, type FeupRule } from "../dialect.ts";
 import { legalModuli } from "../editions.ts";
 import { parameterOf, readControl, readData, SIZE } from "../packets.ts";
 import { ordinaryBytes, pieceWithBcc2, specialRuns, TEXT_MODE, WRAPPING_PACKETS } from "../payload.ts";
@@ -26,6 +26,18 @@ function lengthCause({ lowByteFirst, padded, spansFrames }: Dialect): string | u
   if (lowByteFirst) return "The length's low byte comes first; the order is L2 L1.";
   if (spansFrames) return "The packet goes on in the next frame; an I frame must hold a whole packet.";
   return padded ? "The packet is filled up to a fixed size." : undefined;
+}
+
+/** Has the DUT send a data frame whose BCC2 is due to be `bcc2`, even if its packet header is not as we expect. */
+async function frameWithBcc2(bench: FeupBench, bcc2: number): Promise<LinkFrame> {
+  const { dialect } = bench;
+  const sent = async (target: number) => {
+    const file = pieceWithBcc2(bench, 0, Math.min(dialect.packetSize ?? 100, 100), target);
+    return (await begin(bench, { file }))[1];
+  };
+  const frame = await sent(bcc2);
+  const error = parity(packetOf(frame, dialect)) ^ bcc2;
+  return error ? sent(bcc2 ^ error) : frame;
 }
 
 const sizeType = ({ parameters }: Dialect): number =>
@@ -84,9 +96,7 @@ export const dataRules: FeupRule[] = [
       const { dialect } = bench;
       requireOurFile(bench);
       for (const bcc2 of [dialect.flag, dialect.escape]) {
-        const [, frame] = await begin(bench, {
-          file: pieceWithBcc2(bench, 0, Math.min(dialect.packetSize ?? 100, 100), bcc2),
-        });
+        const frame = await frameWithBcc2(bench, bcc2);
         const packet = packetOf(frame, dialect);
         if (parity(packet) !== bcc2)
           undecided(`The DUT cut the file up differently, so no BCC2 was ${hexByte(bcc2)}.`);

@@ -1,13 +1,14 @@
 import { faulty } from "../../../core/faults.ts";
 import type { Frame } from "../../../core/frame.ts";
-import { check, fail, setUp, skip } from "../../../core/verdict.ts";
+import { check, fail, setUp, skip, succeeds } from "../../../core/verdict.ts";
+import { explained } from "../checks.ts";
 import { other } from "../codec.ts";
 import type { FeupRule } from "../dialect.ts";
 import { badBcc1, noise, withExtraFlags } from "../faults.ts";
 import { begin, connect, type TolerantReceiver } from "../receiving.ts";
 import { SLIDES } from "../settings.ts";
 import type { Heard } from "../station.ts";
-import { expectPrompt, replyMs } from "../timing.ts";
+import { expectPrompt, replyMs, requireRetries } from "../timing.ts";
 
 /** Sends `reply` for `frame`, with an RR somewhere in it that the DUT must find. */
 async function expectFound(receiver: TolerantReceiver, frame: Heard, ...reply: Frame[]): Promise<Heard> {
@@ -31,6 +32,14 @@ async function expectFound(receiver: TolerantReceiver, frame: Heard, ...reply: F
   return next;
 }
 
+/** The DUT let a right REJ pass: tries the wrong one. */
+async function rejCause(receiver: TolerantReceiver, frame: Heard): Promise<string | undefined> {
+  const wrong = receiver.encode(receiver.dialect.addresses.rr, `rej${other(frame.number)}`);
+  await receiver.send(faulty(wrong, "the other number"));
+  const isTaken = await receiver.hear(receiver.dialect.slowMs);
+  return isTaken && `The DUT reacts to ${wrong.label} instead; REJ names the frame that is to be resent.`;
+}
+
 // Each fault answers frames of both numbers, as programs often have a branch for each.
 export const errorRules: FeupRule[] = [
   {
@@ -47,7 +56,8 @@ export const errorRules: FeupRule[] = [
         await receiver.send(rej);
         const prompted = bench.clock.now();
         const repeat = await receiver.expectRepeat(frame, expected);
-        await expectPrompt(bench, receiver.wire, { expected, prompted, repeat });
+        const prompt = expectPrompt(bench, receiver.wire, { expected, prompted, repeat });
+        if (!(await succeeds(prompt))) await explained(prompt, { cause: await rejCause(receiver, frame) });
         await receiver.finish();
       }
     },
@@ -57,8 +67,9 @@ export const errorRules: FeupRule[] = [
     level: "must",
     says: "A UA with a bad BCC1 does not open the link, and the file is finished.",
     source: SLIDES.reception,
-    needs: ["set"],
+    needs: ["set", "set-retransmit"],
     async run(bench) {
+      requireRetries(bench, 1);
       if (!bench.dialect.opens) skip("The DUT sends no SET.");
       const receiver = await connect(bench);
       const set = await setUp(() => receiver.advance());
@@ -71,7 +82,9 @@ export const errorRules: FeupRule[] = [
     level: "must",
     says: "An RR with a bad BCC1 acknowledges nothing, and the file is finished.",
     source: SLIDES.reception,
+    needs: ["lost-rr"],
     async run(bench) {
+      requireRetries(bench, 1);
       for (const index of [1, 2]) {
         const receiver = await connect(bench);
         const frame = await setUp(() => receiver.upTo(index));
@@ -85,7 +98,9 @@ export const errorRules: FeupRule[] = [
     level: "must",
     says: "An RR that asks for the frame just sent does not acknowledge it, and the file is finished.",
     source: SLIDES.phases,
+    needs: ["lost-rr"],
     async run(bench) {
+      requireRetries(bench, 1);
       for (const index of [1, 2]) {
         const receiver = await connect(bench);
         const frame = await setUp(() => receiver.upTo(index));

@@ -73,11 +73,11 @@ export const linkRules: FeupRule[] = [
         });
       if (addresses.lastUa === undefined) return;
       await setUp(() => receiver.upToDisc());
-      if ((await receiver.close([FROM_RECEIVER])) || receiver.wire.lostLastBytes) return;
+      if ((await receiver.close(FROM_RECEIVER)) || receiver.wire.lostLastBytes) return;
       const observed = receiver.wire.absence(replyMs(bench), "no UA");
-      const takesOther = await receiver.close([FROM_SENDER]);
-      const cause = takesOther && "The DUT waits for a DISC with address 03.";
-      fail({ expected: "UA for a DISC with address 01", observed, cause, doubtful: true });
+      const isKnown = addresses.disc !== FROM_RECEIVER;
+      const cause = isKnown ? `The DUT waits for a DISC with address ${hexByte(addresses.disc)}.` : undefined;
+      fail({ expected: "UA for a DISC with address 01", observed, cause, doubtful: !isKnown });
     },
   },
   {
@@ -123,6 +123,7 @@ export const linkRules: FeupRule[] = [
       const receiver = await observe(bench);
       await setUp(() => receiver.upToDisc());
       const ua = await receiver.close();
+      check(!ua || ua.kind === "UA", { expected: "UA for DISC", observed: `${ua?.label}`, frame: ua });
       if (ua) return checkAddress(ua, FROM_RECEIVER);
       if (receiver.wire.lostLastBytes)
         undecided("The DUT flushed its output as it closed, so the pty lost its last bytes.");

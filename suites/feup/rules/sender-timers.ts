@@ -1,6 +1,6 @@
 import { unwritten } from "../../../core/suite.ts";
 import { count } from "../../../core/text.ts";
-import { BOUNDED, check, setUp, skip } from "../../../core/verdict.ts";
+import { BOUNDED, check, setUp, skip, succeeds } from "../../../core/verdict.ts";
 import { explained } from "../checks.ts";
 import type { FeupRule } from "../dialect.ts";
 import { begin, connect, fileOfPackets, observe, type TolerantReceiver } from "../receiving.ts";
@@ -137,11 +137,12 @@ export const timerRules: FeupRule[] = [
       while (lost < most && (lost < least || bench.clock.now() < deadline) && !receiver.isAtEnd()) {
         const cause =
           lost++ > 0 ? `It gave up at the file's time-out number ${lost}, this frame's first.` : undefined;
-        await explained(lose(receiver, frame), { cause });
+        const repeat = lose(receiver, frame);
+        // An exit is proof enough, and spares a second attempt of this length.
+        if (!(await succeeds(repeat))) await explained(repeat, { cause, doubtful: !receiver.wire.closed });
         frame = await receiver.advance();
       }
       bench.note(`One time-out on each of ${count(lost, "frame")} was survived.`);
-      await receiver.finish();
     },
   },
   {

@@ -26,6 +26,16 @@ export const notDestuffingBcc2 = seeing(receiver(), ({ data, bytes }) =>
 
 export const inTextMode = seeing(receiver(), ({ data }) => (data?.includes(0x0d) ? { problem: "BCC2" } : {}));
 
+const readingOneByteMore = decoding(receiver(), (codec) => ({
+  scan(bytes, ended) {
+    const frame = codec.scan(bytes, ended);
+    if (frame?.kind !== "I") return frame;
+    return bytes.length > frame.bytes.length
+      ? { ...frame, bytes: bytes.subarray(0, frame.bytes.length + 1) }
+      : undefined;
+  },
+}));
+
 export const faultyReceivers = {
   "clean-transfer": [
     {
@@ -37,6 +47,7 @@ export const faultyReceivers = {
       }),
     },
     { program: receiver({}, { expected: 1 }) },
+    { program: readingOneByteMore },
     {
       program: seeing(receiver(), ({ data, bcc2 }) =>
         data ? { problem: parity(data.subarray(1)) === bcc2 ? undefined : "BCC2" } : {},

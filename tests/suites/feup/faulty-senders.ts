@@ -1,7 +1,7 @@
 import { chunks, concat } from "../../../core/bytes.ts";
 import { sleep } from "../../../core/clock.ts";
 import { encodeFrame, is, other, parity, stuff } from "../../../suites/feup/codec.ts";
-import { ignoringBcc1, losing, opensWithTwoFlags, quit, sender } from "./duts.ts";
+import { ignoringBcc1, losing, opensWithTwoFlags, quit, seeing, sender } from "./duts.ts";
 
 /** A sender whose packets go through `change`. */
 export const packing = (change) =>
@@ -79,6 +79,7 @@ export const faultySenders = {
     { program: losing(sender(), ({ kind, address }) => kind !== "DISC" && address !== 0x01) },
     { program: losing(sender(), ({ kind, address }) => is("RR", "REJ")({ kind }) && address !== 0x01) },
     { program: losing(sender(), ({ address }) => address !== 0x03) },
+    { program: seeing(sender(), ({ kind, address }) => (kind === "DISC" && address !== 0x03 ? quit() : {})) },
   ],
   numbering: [
     { program: sender({}, { number: 1 }) },
@@ -140,6 +141,15 @@ export const faultySenders = {
   "corrupt-ua": { program: ignoringBcc1(sender(), "UA") },
   "corrupt-rr": { program: ignoringBcc1(sender(), "RR") },
   "stale-rr": [
+    {
+      program: sender({
+        async answer(wanted) {
+          const reply = await super.answer((each) => each.kind === "RR" || wanted(each));
+          // Any RR stops its timer.
+          return reply && !wanted(reply) ? this.wire.expect("a reply", 60_000, wanted) : reply;
+        },
+      }),
+    },
     { program: sender({ isAnswerTo: (_frame, reply) => is("RR", "REJ")(reply) }) },
     {
       program: sender({

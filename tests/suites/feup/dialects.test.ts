@@ -1,0 +1,289 @@
+import { expect, test } from "vitest";
+import { sleep } from "../../../core/clock.ts";
+import { settingsOf } from "../../../core/suite.ts";
+import { memoryDut } from "../../../drivers/memory.ts";
+import { feup } from "../../../suites/feup/index.ts";
+import { parameterOf, SIZE } from "../../../suites/feup/packets.ts";
+import { encodeSize } from "../../../suites/feup/sizes.ts";
+import { judgeInMemory, reasonsFor, resultOf, rulesWith, tamper } from "../../support/memory.ts";
+import { losing, OWN_FILE, quit, receiver, sender } from "./duts.ts";
+import { checkingAfterStuffing, inTextMode, notDestuffingBcc2, refusing } from "./faulty-receivers.ts";
+import {
+  computingAfterStuffing,
+  notStuffingBcc2,
+  notStuffingData,
+  packing,
+  sleepingSender,
+  spanningFrames,
+  swappingLength,
+} from "./faulty-senders.ts";
+
+const SHORT = { skip: ["*.packet-wrap", "*.rej-limit"] };
+const troubles = (record) => reasonsFor(record, "fail", "warn", "inconclusive", "error");
+const brokenIds = ({ results }) =>
+  results
+    .filter(({ verdict }) => !["pass", "skip"].includes(verdict))
+    .map(({ id, verdict }) => `${verdict} ${id}`);
+
+/** Judges a program in both roles. It speaks `profile` with `set`; the run has `options`. */
+async function judgeBoth(programs, { profile = "2017", set = {}, ...options }, asked = {}) {
+  const duts = Object.fromEntries(
+    Object.entries(programs).map(([role, program]) => [
+      role,
+      memoryDut(program, settingsOf(feup, profile, set)),
+    ]),
+  );
+  return (await judgeInMemory(feup, "sender", programs.sender, { ...SHORT, ...options, ...asked, duts }))
+    .record;
+}
+
+/** A receiver that can read the size in one form only. */
+const wantingSize = (encoding) =>
+  receiver({
+    store(keeper) {
+      const right = encodeSize(Buffer.concat(this.pieces).length, encoding);
+      if (Buffer.compare(right, parameterOf(this.start, SIZE))) quit();
+      super.store(keeper);
+    },
+  });
+
+test.each(["2015", "2017", "2023", "2024", "2025"])(
+  "auto finds edition %s in each role alone",
+  async (dutProfile) => {
+    for (const [role, program] of Object.entries({ sender: sender(), receiver: receiver() })) {
+      const { record } = await judgeInMemory(feup, role, program, {
+        profile: "auto",
+        dutProfile,
+        only: ["*.edition", "*.rej"],
+      });
+      expect([record.profile, troubles(record)]).toEqual([dutProfile, []]);
+    }
+  },
+);
+
+test("another edition fails one rule a role, which names the profile that fits", async () => {
+  const record = await judgeBoth({ sender: sender(), receiver: receiver() }, { profile: "2024" });
+  expect(brokenIds(record)).toEqual(["fail feup.sender.edition", "fail feup.receiver.edition"]);
+  expect(resultOf(record, "edition").cause).toContain("--profile 2024");
+});
+
+test("a mix of editions names the settings that fit, and passes with them", async () => {
+  const programs = { sender: sender(), receiver: receiver() };
+  const mixed = { profile: "2025", set: { packets: "2023" }, only: ["*.edition"] };
+  expect(resultOf(await judgeBoth(programs, mixed), "edition").cause).toContain(
+    "--set link=2024 --set packets=2023",
+  );
+  expect(troubles(await judgeBoth(programs, mixed, { set: { link: "2024", packets: "2023" } }))).toEqual([]);
+});
+
+test.each(["be2", "le2", "le4", "le8", "ascii"])(
+  "a receiver alone is found to want its size as %s",
+  async (encoding) => {
+    const { record } = await judgeInMemory(feup, "receiver", wantingSize(encoding), {
+      only: ["*.duplicate"],
+    });
+    expect([record.roles[0].dialect.sizeEncoding, troubles(record)]).toEqual([encoding, []]);
+  },
+);
+
+test.each(["be3", "ascii-nul", "hex"])(
+  "a receiver gets its own sender's %s at the first try",
+  async (encoding) => {
+    const programs = { sender: sender(), receiver: wantingSize(encoding) };
+    const record = await judgeBoth(programs, {
+      set: { "size-encoding": encoding },
+      only: ["*.start-packet"],
+    });
+    expect(troubles(record)).toEqual([]);
+    expect(record.results.find(({ id }) => id === "feup.receiver.clean-transfer").history).toHaveLength(1);
+  },
+);
+
+test("size-encoding fixes the form", async () => {
+  const options = { set: { "size-encoding": "be4" }, only: ["*.clean-transfer"] };
+  const { record } = await judgeInMemory(feup, "receiver", wantingSize("le4"), options);
+  expect(rulesWith(record, "fail")).toEqual(["clean-transfer"]);
+});
+
+test("a program with an address and parameter types of its own is judged on all else", async () => {
+  const ownTypes = { 0: 1, 1: 2 };
+  const programs = {
+    sender: sender({
+      parametersOf(file) {
+        return super.parametersOf(file).map(({ type, value }) => ({ type: ownTypes[type], value }));
+      },
+      encode(address, code, data) {
+        return super.encode(address === 0x03 ? 0x07 : address, code, data);
+      },
+    }),
+    receiver: losing(
+      receiver({
+        store(keeper) {
+          if (!parameterOf(this.start, 2)) quit();
+          keeper.store(Buffer.concat(this.pieces));
+        },
+      }),
+      ({ kind, address }) => kind !== "UA" && address !== 0x07,
+    ),
+  };
+  expect(brokenIds(await judgeBoth(programs, {}))).toEqual([
+    "fail feup.sender.command-address",
+    "fail feup.sender.start-packet",
+    "fail feup.receiver.clean-transfer",
+    "fail feup.receiver.command-address",
+    "warn feup.receiver.optional-name",
+  ]);
+});
+
+test("a receiver may count on its own sender's modulus, and alone on either legal one", async () => {
+  const counting = (modulus) =>
+    refusing((packet, { pieces }) => packet[0] === 1 && packet[1] !== pieces.length % modulus);
+  const wrap = { only: ["*.packet-wrap"], skip: [] };
+  const own = await judgeBoth(
+    { sender: sender(), receiver: counting(128) },
+    { set: { modulus: "128" }, ...wrap },
+  );
+  expect(brokenIds(own)).toEqual(["fail feup.sender.packet-wrap"]);
+  const foreign = await judgeBoth({ sender: sender(), receiver: counting(100) }, wrap);
+  expect(brokenIds(foreign)).toEqual(["fail feup.receiver.packet-wrap"]);
+  expect(troubles((await judgeInMemory(feup, "receiver", counting(256), wrap)).record)).toEqual([]);
+});
+
+const echoing = { wrap: (link) => tamper({ input: (bytes) => void link.transport.write(bytes) })(link) };
+const addingCr = {
+  wrap: tamper({
+    output: (bytes) => Buffer.from(Buffer.from(bytes).toString("latin1").replaceAll("\n", "\r\n"), "latin1"),
+  }),
+};
+
+test.each(
+  [
+    ["sender", "stuffing", "computed after stuffing", computingAfterStuffing],
+    ["sender", "stuffing", "was not stuffed", notStuffingData],
+    ["sender", "clean-transfer", "CR LF", sender(), addingCr],
+    [
+      "sender",
+      "rej",
+      "REJ0 instead",
+      sender({ isAnswerTo: (frame, reply) => reply.number !== frame.number }),
+    ],
+    ["sender", "stuffed-bcc2", "must be stuffed", notStuffingBcc2],
+    ["sender", "data-packet", "low byte comes first", swappingLength],
+    ["sender", "data-packet", "goes on in the next frame", spanningFrames],
+    ["receiver", "stuffing", "computed after stuffing", checkingAfterStuffing],
+    ["receiver", "stuffing", "not raw", inTextMode],
+    ["receiver", "stuffed-bcc2", "does not destuff BCC2", notDestuffingBcc2],
+    ["receiver", "clean-transfer", "echo", receiver(), echoing],
+  ].map(([role, rule, cause, program, dut]) => ({ role, rule, cause, program, dut })),
+)("$role, $rule: gives the likely cause: $cause", async ({ role, rule, cause, program, dut }) => {
+  const { record } = await judgeInMemory(feup, role, program, { only: [`*.${rule}`], dut });
+  expect(resultOf(record, rule)).toMatchObject({ verdict: "fail", cause: expect.stringContaining(cause) });
+});
+
+test.each([
+  ["sleeps before it reads", "sender", sleepingSender],
+  ["has a short time-out", "sender", sender({}, { timeoutMs: 500 })],
+  [
+    "has a long time-out and three tries",
+    "sender",
+    sender({}, { timeoutMs: 9000, retries: 2, mostRejections: 2 }),
+  ],
+  [
+    "numbers its packets from 1",
+    "sender",
+    packing((packet) => [packet[0] === 1 ? packet.with(1, packet[1] + 1) : packet]),
+  ],
+  [
+    "sends the file in one packet",
+    "sender",
+    (peer) => sender()({ ...peer, settings: { ...peer.settings, packetSize: 65535 } }),
+  ],
+  [
+    "resends on any other reply",
+    "sender",
+    sender({
+      async answer(wanted) {
+        const reply = await this.wire.poll(this.timeoutMs, ({ kind }) => kind !== "junk");
+        return reply && wanted(reply) ? reply : undefined;
+      },
+    }),
+  ],
+  [
+    "writes each frame twice",
+    "sender",
+    sender({
+      async command(frame, expected, wanted) {
+        await this.wire.send(frame);
+        return super.command(frame, expected, wanted);
+      },
+    }),
+  ],
+  [
+    "sleeps before it answers",
+    "receiver",
+    receiver({
+      async reply(code) {
+        await sleep(this.wire.clock, 1000);
+        await super.reply(code);
+      },
+    }),
+  ],
+  [
+    "writes its file seconds after the last UA",
+    "receiver",
+    async (peer) => {
+      let file = [];
+      await receiver()({ ...peer, store: (...stored) => (file = stored) });
+      await sleep(peer.clock, 3000);
+      peer.store(...file);
+    },
+  ],
+])("a correct DUT that %s passes", async (_, role, program) => {
+  expect(troubles((await judgeInMemory(feup, role, program, SHORT)).record)).toEqual([]);
+});
+
+test("a sender with a file of its own is judged on the wire", async () => {
+  const program = (peer) => sender()({ ...peer, files: [OWN_FILE] });
+  const { record } = await judgeInMemory(feup, "sender", program, { dut: { takesFiles: false } });
+  expect([troubles(record), rulesWith(record, "skip")]).toEqual([
+    [],
+    ["packet-wrap", "stuffed-bcc2", "stuffing"],
+  ]);
+});
+
+test.each(["sender", "receiver"])("a silent %s fails the clean exchange after few tries", async (role) => {
+  const { record } = await judgeInMemory(feup, role, (peer) => sleep(peer.clock, 100_000));
+  expect(rulesWith(record, "fail", "warn", "pass")).toEqual(["clean-transfer"]);
+  expect(resultOf(record, "clean-transfer").history.length).toBeLessThanOrEqual(4);
+});
+
+test("each procedure of the handout has a rule", () => {
+  const procedures = {
+    "a frame with a wrong header is ignored": [
+      "receiver.set-corrupt",
+      "receiver.bad-header",
+      "receiver.disc-corrupt",
+      "sender.corrupt-ua",
+      "sender.corrupt-rr",
+    ],
+    "a new frame is accepted and gets RR": ["receiver.clean-transfer", "receiver.rr-number"],
+    "a duplicate is discarded and gets RR": ["receiver.duplicate", "receiver.end-repeat"],
+    "a new frame with bad data is discarded, and may get REJ": ["receiver.bad-data", "receiver.rej"],
+    "a duplicate with bad data gets RR": ["receiver.duplicate-bad-data"],
+    "a timer protects I, SET and DISC": [
+      "sender.lost-rr",
+      "sender.set-retransmit",
+      "sender.disc-retransmit",
+      "receiver.disc-retransmit",
+    ],
+    "resends after a time-out are limited": ["sender.retry-limit"],
+    "REJ gets the frame resent": ["sender.rej"],
+    "a frame may open with several flags": ["sender.extra-flags", "receiver.extra-flags"],
+  };
+  const ids = feup.roles.flatMap(({ rules }) => rules.map(({ id }) => id));
+  expect(
+    Object.values(procedures)
+      .flat()
+      .filter((name) => !ids.includes(`feup.${name}`)),
+  ).toEqual([]);
+});
