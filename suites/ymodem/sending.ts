@@ -64,7 +64,7 @@ export class TolerantBatchSender extends TolerantSender {
     return this.wire.expect(expected, openingMs(this.settings), isRequest);
   }
 
-  async awaitHabit(habit: "asksForData" | "asksForMore"): Promise<void> {
+  private async awaitHabit(habit: "asksForData" | "asksForMore"): Promise<void> {
     const { dialect } = this.bench;
     if (dialect[habit] === false) return;
     const hasAsked = await succeeds(this.expectRequest("a request"));

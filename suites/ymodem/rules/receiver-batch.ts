@@ -56,7 +56,9 @@ export const batchRules: BatchRule[] = [
         const answer = await sender.wire.expect(expected, bench.settings.replyTimeout, wanted);
         if (answer.kind === "CAN") skip("The DUT cancels a further file, as one may that cannot open it.");
         check(answer.kind !== "NAK", { expected: "ACK for block 0", observed: answer.label, frame: answer });
-        if (!sender.streams) await sender.awaitHabit("asksForData");
+        // A bootloader that takes one file is at its prompt by now, where data must not be typed.
+        if (!sender.streams && bench.dialect.asksForData)
+          await sender.expectRequest(`a request for the data of file ${earlier.length + 1}`);
         await sender.deliverUpTo(blocks);
       }
       await sender.finish();

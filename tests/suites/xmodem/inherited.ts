@@ -11,3 +11,14 @@ export function inherited(suite, role, faulty) {
       .filter(([, duts]) => duts.length > 0),
   );
 }
+
+/** Keeps the rules that move much data to the reference and to their own faulty DUTs, for the tests' speed. */
+export function sparing(costly, faulty) {
+  const spared = (rule) => (dut) => ({
+    skip: costly.filter((name) => name !== rule).map((name) => `*.${name}`),
+    ...dut,
+  });
+  return Object.fromEntries(
+    Object.entries(faulty).map(([rule, duts]) => [rule, [duts].flat().map(spared(rule))]),
+  );
+}

@@ -1,6 +1,9 @@
 import { ymodem } from "../../../suites/ymodem/index.ts";
 import { proveRules } from "../../support/catalogue.ts";
+import { sparing } from "../xmodem/inherited.ts";
 import { faultyReceivers } from "./faulty-receivers.ts";
 import { faultySenders } from "./faulty-senders.ts";
 
-proveRules(ymodem, { receiver: faultyReceivers, sender: faultySenders });
+const COSTLY = ["wrap", "give-up"];
+
+proveRules(ymodem, { receiver: sparing(COSTLY, faultyReceivers), sender: sparing(COSTLY, faultySenders) });
