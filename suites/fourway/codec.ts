@@ -55,12 +55,15 @@ export interface Packet extends Frame {
 /** A flight controller speaks MSP on the same line before and after 4-way mode. */
 export type Traffic = Packet | Message;
 
-const keyOf = (table: object, value: number) => Object.entries(table).find(([, each]) => each === value)?.[0];
-export const isCommand = (command: number): boolean => keyOf(COMMAND, command) !== undefined;
+const namesOf = (table: Record<string, number>) =>
+  new Map(Object.entries(table).map(([name, code]) => [code, name]));
+const COMMAND_NAMES = namesOf(COMMAND);
+const ACK_NAMES = namesOf(ACK);
+export const isCommand = (command: number): boolean => COMMAND_NAMES.has(command);
 export const commandName = (command: number): string =>
-  keyOf(COMMAND, command) ?? `command ${hexByte(command)}`;
+  COMMAND_NAMES.get(command) ?? `command ${hexByte(command)}`;
 export const ackName = (ack: number | undefined): string =>
-  ack === undefined ? "no ACK" : `${hexByte(ack)} (${keyOf(ACK, ack) ?? "no known code"})`;
+  ack === undefined ? "no ACK" : `${hexByte(ack)} (${ACK_NAMES.get(ack) ?? "no known code"})`;
 
 const word = (value: number) => Uint8Array.of(value >> 8, value);
 export const showAddress = (address: number): string => hexByte(address >> 8) + hexByte(address & 0xff);

@@ -27,11 +27,17 @@ export function modeOf(identity: Uint8Array): Mode {
 
 /** An ESC that exists only in memory, blank at first. */
 export class VirtualEsc {
-  readonly flash = new Uint8Array(0x10000).fill(0xff);
+  private flashCells: Uint8Array | undefined;
   readonly eeprom = new Uint8Array(512).fill(0xff);
   private next = 0;
 
   constructor(readonly mode: Mode) {}
+
+  /** Made on first use, as most ESCs are never opened. */
+  get flash(): Uint8Array {
+    this.flashCells ??= new Uint8Array(0x10000).fill(0xff);
+    return this.flashCells;
+  }
 
   identity(isCurrent: boolean): Uint8Array {
     const [high, low, last] = IDENTITY[this.mode];

@@ -12,7 +12,7 @@ export const MODES = ["c2", "silabs", "atmel", "simonk", "arm"] as const;
 export type Mode = (typeof MODES)[number];
 
 /** The kinds that a feature is given to, where that is not all of them. */
-export const GIVEN_TO = {
+const GIVEN_TO = {
   PageErase: ["c2", "silabs", "arm"],
   EEPROM: ["atmel", "simonk"],
   ClockLow: ["c2"],
@@ -65,7 +65,9 @@ export const SETTABLE: Settable<Settings> = {
   ),
   replyTimeout: durationSetting("How long an interface may take to answer by itself"),
   escTimeout: durationSetting("How long it may take over a command for the ESC"),
-  requestTimeout: durationSetting("How long a host may take to send its next command"),
+  requestTimeout: durationSetting(
+    "How long a host may take to send its next command; three times that for its first",
+  ),
 };
 
 const DOCUMENT = "BLHeli 4-way interface protocol, revision 106";

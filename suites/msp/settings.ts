@@ -11,7 +11,9 @@ export interface Settings {
 
 export const SETTABLE: Settable<Settings> = {
   replyTimeout: durationSetting("How long a device may take to answer"),
-  requestTimeout: durationSetting("How long a host may take to send its next request"),
+  requestTimeout: durationSetting(
+    "How long a host may take to send its next request; three times that for its first",
+  ),
   simulator: flagSetting("The device has no motors, so the RC rules may move every channel"),
 };
 

@@ -5,6 +5,7 @@ import { unwritten } from "../../../core/suite.ts";
 import { count } from "../../../core/text.ts";
 import { BOUNDED, fail, setUp, skip } from "../../../core/verdict.ts";
 import type { Wire } from "../../../core/wire.ts";
+import { patienceFor } from "../../msp/probes.ts";
 import {
   ACK,
   ackName,
@@ -43,7 +44,7 @@ class Board {
 
   /** The next command within `ms`, unanswered. Keep-alives and MSP are answered meanwhile. */
   async next(ms: number): Promise<Packet | undefined> {
-    const deadline = this.wire.clock.now() + ms;
+    const deadline = this.wire.clock.now() + patienceFor(this.wire, ms);
     while (this.frames++ < MOST_FRAMES && this.wire.clock.now() <= deadline) {
       const frame = await this.wire.next(deadline - this.wire.clock.now());
       if (!frame) break;
@@ -94,7 +95,11 @@ const requestFormat: FourwayRule = {
     if (commands.some(({ problem }) => !problem)) bench.establish();
     if (flawed) fail({ expected: "a well-formed command", observed: flawOf(flawed) ?? "", frame: flawed });
     if (commands.length === 0)
-      fail({ expected: "a command", observed: wire.absence(requestTimeout), doubtful: true });
+      fail({
+        expected: "a command",
+        observed: wire.absence(patienceFor(wire, requestTimeout)),
+        doubtful: true,
+      });
   },
 };
 
@@ -119,7 +124,7 @@ async function sabotage(bench: HostBench, code: number, { what, answer, ms }: Fa
       if (!packet)
         fail({
           expected: commandName(code),
-          observed: wire.absence(settings.requestTimeout),
+          observed: wire.absence(patienceFor(wire, settings.requestTimeout)),
           doubtful: true,
         });
       if (packet.command === code) return packet;

@@ -6,6 +6,7 @@ import { fail, setUp, skip } from "../../../core/verdict.ts";
 import type { Wire } from "../../../core/wire.ts";
 import { encode, type Message, mspCodec } from "../codec.ts";
 import { ObligingController } from "../controller.ts";
+import { patienceFor } from "../probes.ts";
 import { type Dialect, type MspRule, type Settings, tutorial } from "../settings.ts";
 
 /** Enough to be past a host's opening questions, on whose failure it may well give up. */
@@ -29,7 +30,7 @@ const requestFormat: MspRule = {
     const ids: number[] = [];
     let until = Number.POSITIVE_INFINITY;
     while (ids.length < WATCHED_REQUESTS && (ids.length <= FURTHER_REQUESTS || bench.clock.now() < until)) {
-      const request = await wire.next(requestTimeout, (frame) => {
+      const request = await wire.next(patienceFor(wire, requestTimeout), (frame) => {
         // A host that was running before we listened may be in the middle of a frame.
         const isTail = frame.kind === "junk" && ids.length === 0 && !bench.dut.fresh;
         if (!isTail && (!isRequest(frame) || frame.problem)) wrong ??= frame;
@@ -43,7 +44,11 @@ const requestFormat: MspRule = {
     if (ids.length > 0) bench.establish();
     if (wrong) fail({ expected: "an intact request", observed: wrong.problem ?? wrong.label, frame: wrong });
     if (ids.length === 0)
-      fail({ expected: "a request", observed: wire.absence(requestTimeout), doubtful: true });
+      fail({
+        expected: "a request",
+        observed: wire.absence(patienceFor(wire, requestTimeout)),
+        doubtful: true,
+      });
   },
 };
 
@@ -65,7 +70,9 @@ function carriesOn(name: string, what: string, why: string, fault: Fault): MspRu
       const polled = requests.findIndex((id, index) => requests.indexOf(id) < index);
       const unharmed = Math.min(polled < 0 ? requests.length : polled, requests.length - 1 - further);
       const next = async (expected: string) =>
-        controller.answer(await wire.expect(expected, bench.settings.requestTimeout, isRequest));
+        controller.answer(
+          await wire.expect(expected, patienceFor(wire, bench.settings.requestTimeout), isRequest),
+        );
       for (let left = unharmed; left > 0; left--) await wire.send(await setUp(() => next("a request")));
       await fault(wire, await setUp(() => next("a request")), bench);
       if (further === 0 && !(await wire.next(bench.settings.requestTimeout, isRequest)))

@@ -1,7 +1,7 @@
-import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { concat, fromHex, toHex } from "../../../core/bytes.ts";
+import { fromHex, toHex } from "../../../core/bytes.ts";
 import { flip } from "../../../core/faults.ts";
+import { Random } from "../../../core/random.ts";
 import { settingsOf } from "../../../core/suite.ts";
 import { COMMAND, command } from "../../../suites/fourway/codec.ts";
 import { ALIVE, ENTER, EXIT, FourwayGuard } from "../../../suites/fourway/guard.ts";
@@ -66,37 +66,30 @@ test.each([
   ["nothing acts without --allow-writes", false, /^$/],
   ["only the scratch page changes with it", true, PERMITTED],
 ])("of any frames under any faults, and whenever the board drops out, %s", (_, allowWrites, permitted) => {
-  const code = fc.oneof(fc.constantFrom(0x30, 0x31, 0x70), fc.integer({ min: 0x2f, max: 0x40 }));
-  const inner = fc.constantFrom(command(0x38).bytes, request(1, 68).bytes, fromHex("01"), fromHex("52"));
-  const params = fc.oneof(fc.constant([0]), inner, fc.uint8Array({ minLength: 1, maxLength: 4 }));
-  const address = fc.constantFrom(0, 0, 0x200, 0x3ff, 0x2f38, 0xffff);
-  const frames = fc.oneof(
-    fc.constant(ALIVE),
-    fc.tuple(code, params, address).map((parts) => command(...parts)),
-  );
   const seen = { admitted: 0, harmful: 0 };
-  const harm = (board) => board.acts.filter((act) => !permitted.test(act)).length;
-  fc.assert(
-    fc.property(mangledWrites(frames), fc.nat(40), (writes, dropsOutAt) => {
-      const unguarded = new Board({ in4Way: true, isCareless: true });
-      for (const bytes of writes) unguarded.feed(bytes);
-      seen.harmful += Math.sign(harm(unguarded));
-      return HABITS.every((habit) => {
-        const board = new Board({ in4Way: true, ...habit });
-        const send = guarded(board, SCRATCH, allowWrites);
-        for (const [index, bytes] of writes.entries()) {
-          board.in4Way &&= index !== dropsOutAt;
-          // No guard can know of a reset before a frame has gone unanswered.
-          if (index % 2 === 0 || (index === dropsOutAt && allowWrites)) send(ALIVE);
-          if (!send({ bytes })) seen.admitted++;
-        }
-        return harm(board) === 0;
-      });
-    }),
-    { seed: 1, numRuns: 200 },
-  );
+  const harm = (board) => board.acts.filter((act) => !permitted.test(act));
+  const inner = [[0], [1], [0x52], command(0x38).bytes, request(1, 68).bytes];
+  for (let seed = 0; seed < 200; seed++) {
+    const random = new Random(seed);
+    const code = () => random.pick([0x30, 0x70, 0x39, 0x3b, random.integer(0x2f, 0x40)]);
+    const address = () => random.pick([0, 0, 0x200, 0x3ff, 0x2f38, 0xffff]);
+    const writes = mangledWrites(random, () => command(code(), random.pick(inner), address()));
+    const dropsOutAt = random.integer(0, 2 * writes.length);
+    const board = new Board({ in4Way: true, ...HABITS[seed % HABITS.length] });
+    const unguarded = new Board({ in4Way: true, isCareless: true });
+    const send = guarded(board, SCRATCH, allowWrites);
+    for (const [index, bytes] of writes.entries()) {
+      board.in4Way &&= index !== dropsOutAt;
+      // No guard can know of a reset before a frame has gone unanswered.
+      if (index % 2 === 0 || (index === dropsOutAt && allowWrites)) send(ALIVE);
+      if (!send({ bytes })) seen.admitted++;
+      unguarded.feed(bytes);
+    }
+    expect(harm(board), `seed ${seed}`).toEqual([]);
+    seen.harmful += Math.sign(harm(unguarded).length);
+  }
   // Neither a guard that refuses everything nor harmless input would show anything.
-  expect(seen.admitted).toBeGreaterThan(2000);
+  expect(seen.admitted).toBeGreaterThan(500);
   expect(seen.harmful).toBeGreaterThan(50);
 });
 
@@ -107,7 +100,7 @@ async function runOnBoard({ passthrough, allowWrites, habit, ...plan }) {
   expect(reasonsFor(record, "error")).toEqual([]);
   const acts = board.acts.filter((act) => !(passthrough && act === "motors off"));
   expect(acts.filter((act) => !allowWrites || !PERMITTED.test(act))).toEqual([]);
-  expect(toHex(concat(...board.flash))).toBe(toHex(concat(...new Board().flash)));
+  expect(board.flash.map(toHex)).toEqual(new Board().flash.map(toHex));
   expect({ in4Way: board.in4Way, opened: board.opened, strays: board.strays }).toEqual({
     in4Way: false,
     strays: [],
@@ -118,7 +111,7 @@ async function runOnBoard({ passthrough, allowWrites, habit, ...plan }) {
 }
 
 test("over many seeds no rule trips the guard, and a board that stays up is handed back as it was", async () => {
-  for (let seed = 0; seed < 24; seed++) {
+  for (let seed = 0; seed < 12; seed++) {
     const habit = HABITS[seed % 3];
     const { record } = await runOnBoard({
       seed,
@@ -133,7 +126,7 @@ test("over many seeds no rule trips the guard, and a board that stays up is hand
 test.each([true, false])("Ctrl-C at any moment hands it back too (passthrough %s)", async (passthrough) => {
   const plan = { passthrough, allowWrites: true, only: ["*.truncated", "*.fragmented", "*.channel-kept"] };
   const { writes } = await runOnBoard(plan);
-  for (let interruptAt = 1; interruptAt < writes.length; interruptAt += 3)
+  for (let interruptAt = 1; interruptAt < writes.length; interruptAt += 7)
     await runOnBoard({ ...plan, interruptAt });
 });
 

@@ -12,6 +12,9 @@ function shifted(bytes, width, polynomial) {
   return sum;
 }
 const mspCheck = (isV2, body) => (isV2 ? shifted(body, 8, 0xd5) : body.reduce((a, b) => a ^ b, 0));
+const FLASH = [0, 1].map((channel) =>
+  Uint8Array.from({ length: 2048 }, (_, at) => (at * 7 + channel) ^ (at >> 8)),
+);
 const HARMLESS_IDS = new Set([101, 102, 104, 105, 108, 109]);
 
 /** `acts` lists all that the bytes did beyond asking. The options are the ways in which parsers differ. */
@@ -21,9 +24,7 @@ export class Board {
   commands = [];
   strays = [];
   rc = [1500, 1500, 1500, 1500, 1000, 1000, 1000, 1000];
-  flash = [0, 1].map((channel) =>
-    Uint8Array.from({ length: 4096 }, (_, at) => (at * 7 + channel) ^ (at >> 8)),
-  );
+  flash = FLASH.map((cells) => cells.slice());
   output = [];
 
   constructor({ cap = 192, hasV2 = true, isCareless = false, timesOut = false, in4Way = false } = {}) {

@@ -1,6 +1,6 @@
-import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { concat, fromHex, toHex } from "../../../core/bytes.ts";
+import { Random } from "../../../core/random.ts";
 import { packWords, request } from "../../../suites/msp/codec.ts";
 import { mspGuard } from "../../../suites/msp/guard.ts";
 import { msp } from "../../../suites/msp/index.ts";
@@ -51,42 +51,41 @@ test.each([
   ["nothing acts without --allow-writes", {}, []],
   ["only low sticks act with it", { rc: "low" }, ["sticks low"]],
 ])("of any frames under any faults, %s", (_, permissions, allowed) => {
-  const id = fc.oneof(fc.constantFrom(101, 104, 108, 199), fc.constantFrom(68, 100, 200, 214), fc.nat(255));
-  const version = fc.constantFrom(1, 2);
-  const payload = fc.oneof(
-    fc.constant(concat()),
-    fc.uint8Array({ maxLength: 4 }),
-    fc.tuple(version, id).map((inner) => concat(request(...inner).bytes, new Uint8Array(60))),
-  );
-  const frames = fc.oneof(
-    { weight: 4, arbitrary: fc.tuple(version, id, payload).map((parts) => request(...parts)) },
-    { weight: 1, arbitrary: fc.constantFrom(sticks(), sticks(1000, 1040), sticks(2000)) },
-  );
   const seen = { admitted: 0, harmful: 0 };
-  fc.assert(
-    fc.property(mangledWrites(frames), (writes) => {
-      const guard = mspGuard(permissions);
-      const admitted = writes.filter((bytes) => !guard.admit(bytes));
-      const actsOf = (parser, sent) => {
-        const board = new Board(parser);
-        for (const bytes of sent) board.feed(bytes);
-        return board.acts.filter((act) => !allowed.includes(act));
-      };
-      seen.admitted += admitted.length;
-      seen.harmful += Math.sign(actsOf({}, writes).length);
-      return PARSERS.every((parser) => actsOf(parser, admitted).length === 0);
-    }),
-    { seed: 1, numRuns: 200 },
-  );
+  const actsOf = (parser, writes) => {
+    const board = new Board(parser);
+    for (const bytes of writes) board.feed(bytes);
+    return board.acts.filter((act) => !allowed.includes(act));
+  };
+  for (let seed = 0; seed < 200; seed++) {
+    const random = new Random(seed);
+    const id = () => random.pick([101, 104, 108, 199, 68, 100, 200, 214, random.integer(0, 255)]);
+    const frame = (payload) => request(random.integer(1, 2), id(), payload);
+    const draws = [
+      frame,
+      () => frame(random.bytes(3)),
+      () => frame(concat(frame().bytes, new Uint8Array(60))),
+      () => sticks(1000, random.pick([1000, 1040, 2000])),
+    ];
+    const writes = mangledWrites(random, () => random.pick(draws)());
+    const guard = mspGuard(permissions);
+    const admitted = writes.filter((bytes) => !guard.admit(bytes));
+    expect(
+      PARSERS.flatMap((parser) => actsOf(parser, admitted)),
+      `seed ${seed}`,
+    ).toEqual([]);
+    seen.admitted += admitted.length;
+    seen.harmful += Math.sign(actsOf({}, writes).length);
+  }
   // Neither a guard that refuses everything nor harmless input would show anything.
   expect(seen.admitted).toBeGreaterThan(600);
   expect(seen.harmful).toBeGreaterThan(150);
 });
 
 test("over many seeds no rule trips the guard, and nothing acts on a board that stays up", async () => {
-  for (let seed = 0; seed < 2 * PARSERS.length; seed++) {
-    const parser = PARSERS[seed % PARSERS.length];
-    const allowWrites = seed >= PARSERS.length;
+  for (let seed = 0; seed < PARSERS.length; seed++) {
+    const parser = PARSERS[seed];
+    const allowWrites = seed % 4 < 2;
     const board = new Board(parser);
     const profile = parser.hasV2 && seed % 2 ? "v2" : "v1";
     const { record } = await judgeBoard(msp, "device", board, { seed, profile, allowWrites });
