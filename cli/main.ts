@@ -1,9 +1,23 @@
 #!/usr/bin/env node
-import { existsSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { messageOf, printable } from "../core/text.ts";
 import { Interrupted, UsageError } from "../core/usage.ts";
 import { VERSION } from "../runner/version.ts";
+import { addCable } from "./cable.ts";
+import { addDecode } from "./decode.ts";
+import { addDemo } from "./demo.ts";
+import { addDiff } from "./diff.ts";
+import { addDoctor } from "./doctor.ts";
+import { addEfficiency } from "./efficiency.ts";
+import { addExplore } from "./explore.ts";
+import { addGrade } from "./grade.ts";
+import { addInit } from "./init.ts";
+import { addMerge } from "./merge.ts";
+import { addPeer } from "./peer.ts";
+import { addPorts } from "./ports.ts";
+import { addReport } from "./report.ts";
+import { addRules } from "./rules.ts";
+import { addRun } from "./run.ts";
 
 const program = new Command("linkproof")
   .description(
@@ -25,13 +39,24 @@ Exit: 0 no rule failed, 1 a rule failed, 2 wrong usage, 3 not all could be judge
   );
 
 // Each command loads what it needs only when it runs, which keeps --help quick.
-const COMMANDS =
-  "run demo rules init ports doctor report diff merge grade peer cable explore efficiency decode";
-for (const name of COMMANDS.split(" ")) {
-  const url = new URL(`${name}.js`, import.meta.url);
-  if (existsSync(url))
-    (await import(url.href))[`add${name.charAt(0).toUpperCase()}${name.slice(1)}`](program);
-}
+const commands = [
+  addRun,
+  addDemo,
+  addRules,
+  addInit,
+  addPorts,
+  addDoctor,
+  addReport,
+  addDiff,
+  addMerge,
+  addGrade,
+  addPeer,
+  addCable,
+  addExplore,
+  addEfficiency,
+  addDecode,
+];
+for (const add of commands) add(program);
 
 // A reader that has seen enough, such as head, is no error.
 process.stdout.on("error", () => {});

@@ -83,13 +83,10 @@ export class Child {
   private constructor({ argv, cwd, env, stdoutIsLink, limits }: Launch) {
     const [program = "", ...words] = limits ? [...limitWords(limits), ...argv] : argv;
     const pipes = process.platform === "linux" ? realPipes() : undefined;
-    const environment = Object.entries(process.env).filter(
-      ([name]) => !/^(VITEST|NODE_ENV$|TEST$)/.test(name),
-    );
     const mark = randomUUID();
     this.process = spawn(program, words, {
       cwd,
-      env: { ...Object.fromEntries(environment), PWD: cwd, ...env, [FAMILY_VARIABLE]: mark },
+      env: { ...process.env, PWD: cwd, ...env, [FAMILY_VARIABLE]: mark },
       stdio: pipes?.theirs ?? "pipe",
       detached: process.platform !== "win32",
     });
@@ -165,7 +162,7 @@ export class Child {
     return {
       output: this.output || undefined,
       notes,
-      cpuDemand: (runningMs + waitingMs) / afterMs,
+      cpuDemand: runningMs / Math.max(1, runningMs, afterMs - waitingMs),
       starvedMs: waitingMs / Math.max(1, turns),
     };
   }

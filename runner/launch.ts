@@ -18,7 +18,7 @@ export interface Job {
 
 declare module "vitest" {
   interface ProvidedContext {
-    linkproof: Job;
+    linkproof: Job & { env: NodeJS.ProcessEnv };
   }
 }
 
@@ -58,7 +58,7 @@ export async function launch(job: Job, onResult: (result: Result) => void): Prom
       server: { deps: { external: [/./] } },
       execArgv: ["--max-semi-space-size=4"],
       reporters: [reporter],
-      provide: { linkproof: job },
+      provide: { linkproof: { ...job, env: { ...process.env } } },
     },
     { cacheDir: cache.path, logLevel: "silent", envDir: false },
   );

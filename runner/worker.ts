@@ -9,7 +9,9 @@ import { Run } from "./run.ts";
 
 const SAVE_EVERY_MS = 1000;
 
-const { target, out, command } = inject("linkproof");
+const { target, out, command, env } = inject("linkproof");
+// Programs are to get the user's environment, not the DEV, MODE and TEST that vitest sets.
+process.env = env;
 const folder = new ReportFolder(out);
 const plan = resolveTarget(await loadSuite(target.suite ?? ""), target);
 const run = new Run({ ...plan, command, keep: (transcript) => folder.keep(transcript) });
