@@ -110,7 +110,7 @@ export class Child {
       watchLimits(
         limits,
         limits.folder,
-        () => this.members(),
+        (lagMs) => this.family?.members(lagMs) ?? [],
         (limit) => {
           this.exceeded = limit;
           this.killAll();

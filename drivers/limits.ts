@@ -13,8 +13,8 @@ export interface Limits {
 
 const MEBIBYTE = 2 ** 20;
 const LOOK_MS = 250;
-/** Counting processes costs more than measuring a folder, so it is done at every other look. */
-const LOOKS_PER_CENSUS = 2;
+/** Counting processes costs more than measuring a folder, so it is done less often. */
+const LOOKS_PER_CENSUS = 4;
 
 let prlimit: string | undefined;
 
@@ -50,7 +50,7 @@ function processExcess(members: readonly Member[], { memoryMiB, processes }: Lim
 export function watchLimits(
   limits: Limits,
   folder: string,
-  members: () => Member[],
+  members: (lagMs: number) => Member[],
   exceeded: (limit: string) => void,
 ): () => void {
   const onDisk = () => {
@@ -63,7 +63,8 @@ export function watchLimits(
   };
   const look = (round: number) => {
     const began = performance.now();
-    const limit = onDisk() ?? (round % LOOKS_PER_CENSUS ? undefined : processExcess(members(), limits));
+    const limit =
+      onDisk() ?? (round % LOOKS_PER_CENSUS ? undefined : processExcess(members(LOOK_MS), limits));
     if (limit) exceeded(limit);
     // A large folder is looked at less often.
     else

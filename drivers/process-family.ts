@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { closeSync, openSync, readdirSync, readSync, writeFileSync } from "node:fs";
 
 export const FAMILY_VARIABLE = "LINKPROOF_FAMILY";
 
@@ -9,11 +9,20 @@ export interface Member {
   isBusy: boolean;
 }
 
+/** readFileSync would make a large buffer for each of these small files, as they state no size. */
+const scratch = Buffer.alloc(16 * 1024);
+
 export function procFile(path: string): string {
+  let [text, file] = ["", -1];
   try {
-    return readFileSync(`/proc/${path}`, "latin1");
+    file = openSync(`/proc/${path}`, "r");
+    for (let size = readSync(file, scratch); size > 0; size = readSync(file, scratch))
+      text += scratch.toString("latin1", 0, size);
+    return text;
   } catch {
     return "";
+  } finally {
+    if (file >= 0) closeSync(file);
   }
 }
 
@@ -48,7 +57,10 @@ const sessions = new Map<number, string>();
 /** Each process is examined once: reading all of /proc for every rule would stall the timers. */
 const examined = new Map<number, { mark: string | undefined; born: number }>();
 
+let examinedAt = Number.NEGATIVE_INFINITY;
+
 function examineNewProcesses(): void {
+  examinedAt = performance.now();
   const present = new Set(procFolder(""));
   for (const pid of examined.keys()) if (!present.has(pid)) examined.delete(pid);
   for (const pid of present) {
@@ -58,6 +70,15 @@ function examineNewProcesses(): void {
       born < ourBirth ? undefined : (sessions.get(session) ?? MARK.exec(procFile(`${pid}/environ`))?.[1]);
     examined.set(pid, { mark, born });
   }
+}
+
+/** How many of our programs wait for input or a timer, with all their processes. */
+export function idlePrograms(): number {
+  examineNewProcesses();
+  const isIdle = new Map<string, boolean>();
+  for (const [pid, { mark }] of examined)
+    if (mark && isIdle.get(mark) !== false) isIdle.set(mark, !statusOf(pid).isBusy);
+  return [...sessions.values()].filter((mark) => isIdle.get(mark)).length;
 }
 
 export interface Load {
@@ -79,8 +100,9 @@ export class Family {
     examined.delete(leader);
   }
 
-  members(): Member[] {
-    examineNewProcesses();
+  /** With `lagMs`, processes younger than that may be missing, which spares a listing of /proc. */
+  members(lagMs = 0): Member[] {
+    if (performance.now() - examinedAt >= lagMs) examineNewProcesses();
     return [...examined].flatMap(([pid, { mark, born }]) => {
       const status = mark === this.mark ? statusOf(pid) : undefined;
       return status?.isAlive && status.born === born

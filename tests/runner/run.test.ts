@@ -48,12 +48,12 @@ test("silence gets a second attempt, both are kept, and --strict minds", async (
 });
 
 test("wrong bytes get no second attempt", async () => {
-  const { record } = await judge(faultyReceivers["bad-check"].program, { only: ["*.bad-check"] });
+  const { record } = await judge(faultyReceivers()["bad-check"].program, { only: ["*.bad-check"] });
   expect(resultOf(record, "bad-check")).toMatchObject({ verdict: "fail", attempts: 1 });
 });
 
 test("a filter does not turn an undecidable rule into a failure", async () => {
-  const { record } = await judge(faultyReceivers["bad-check"].program, { only: ["*.retries"] });
+  const { record } = await judge(faultyReceivers()["bad-check"].program, { only: ["*.retries"] });
   expect(resultOf(record, "retries")).toMatchObject({
     verdict: "inconclusive",
     blockedBy: "xmodem.receiver.bad-check",
