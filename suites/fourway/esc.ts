@@ -25,6 +25,10 @@ export function modeOf(identity: Uint8Array): Mode {
   return MODES[stated] ?? guess;
 }
 
+/** The EFM8BB51 erases 2048 bytes at a time, whatever page it is given. */
+export const hasLargePages = ([first, second]: Uint8Array): boolean =>
+  (first === 0xe8 && second === 0xb5) || (first === 0xb5 && second === 0xe8);
+
 /** An ESC that exists only in memory, blank at first. */
 export class VirtualEsc {
   private flashCells: Uint8Array | undefined;

@@ -135,7 +135,7 @@ export class FourwayGuard implements Guard {
   }
 
   private actRefusal(packet: Packet): string | undefined {
-    if (!this.allowWrites) return `${commandName(packet.command)} is not on the allow-list`;
+    if (!this.allowWrites) return `${commandName(packet.command)} is not sent without --allow-writes`;
     const refusal = CONTROLS.includes(packet.command) ? undefined : memoryRefusal(packet, this.settings);
     if (refusal) return refusal;
     if (!this.isInStep) return "the last command was not answered, so the parser's state is unknown";

@@ -1,21 +1,21 @@
-import { chunks, equal } from "../../core/bytes.ts";
+import { equal } from "../../core/bytes.ts";
 import { check, fail, RESENDS } from "../../core/verdict.ts";
 import type { Wire } from "../../core/wire.ts";
 import { ACK, COMMAND, command, type Packet, type Traffic } from "./codec.ts";
-import { modeOf } from "./esc.ts";
+import { hasLargePages, modeOf } from "./esc.ts";
 import { ALIVE, ENTER, EXIT } from "./guard.ts";
 import { has, pageSizeOf, type Settings } from "./settings.ts";
 
 const CHUNK = 128;
 
-/** The reference host. It only reads an ESC, unless it is given a scratch page to flash. */
+/** The reference host. It reads a page of an ESC; a scratch page it also erases and writes back. */
 export class Host {
   constructor(
     readonly wire: Wire<Traffic>,
     readonly settings: Settings,
   ) {}
 
-  async run(image: Uint8Array): Promise<void> {
+  async run(): Promise<void> {
     const { passthrough, channel, replyTimeout } = this.settings;
     if (passthrough) {
       await this.wire.send(ENTER);
@@ -23,7 +23,7 @@ export class Host {
     }
     try {
       await this.perform(ALIVE);
-      await this.work(image, await this.perform(command(COMMAND.InitFlash, [channel])));
+      await this.work(await this.perform(command(COMMAND.InitFlash, [channel])));
       await this.perform(command(COMMAND.Reset, [channel]));
     } finally {
       await this.exchange(EXIT);
@@ -42,27 +42,26 @@ export class Host {
 
   protected async perform(packet: Packet): Promise<Uint8Array> {
     for (let sent = 0; sent <= RESENDS; sent++) {
+      if (sent > 0) await this.exchange(ALIVE);
       const answer = await this.exchange(packet);
       if (this.worked(packet, answer)) return (answer ?? packet).params;
     }
     return fail({ expected: `${packet.label} to work`, observed: `${RESENDS + 1} failures` });
   }
 
-  private async work(image: Uint8Array, identity: Uint8Array): Promise<void> {
-    const { scratchPage } = this.settings;
+  private async work(identity: Uint8Array): Promise<void> {
+    const { scratchPage, pageSize } = this.settings;
     const mode = modeOf(identity);
     const base = (scratchPage ?? 0) * pageSizeOf(mode);
-    const pieces = chunks(image, CHUNK).map((data, index) => ({ data, address: base + index * CHUNK }));
-    if (scratchPage !== undefined) {
-      if (has(mode, "PageErase")) await this.perform(command(COMMAND.PageErase, [scratchPage]));
-      for (const { data, address } of pieces) await this.perform(command(COMMAND.Write, data, address));
-    }
-    for (const { data, address } of pieces) {
-      const read = await this.perform(command(COMMAND.Read, [data.length], address));
-      check(scratchPage === undefined || equal(read, data), {
-        expected: "what was written",
-        observed: "other data",
-      });
-    }
+    if (scratchPage !== undefined && pageSize !== pageSizeOf(mode))
+      fail({ expected: `an ESC with pages of ${pageSize} bytes`, observed: `one of kind ${mode}` });
+    const read = (address: number) => this.perform(command(COMMAND.Read, [CHUNK], address));
+    const found = new Map<number, Uint8Array>();
+    for (let at = base; at < base + pageSizeOf(mode); at += CHUNK) found.set(at, await read(at));
+    if (scratchPage === undefined || hasLargePages(identity)) return;
+    if (has(mode, "PageErase")) await this.perform(command(COMMAND.PageErase, [scratchPage]));
+    for (const [address, data] of found) await this.perform(command(COMMAND.Write, data, address));
+    for (const [address, data] of found)
+      check(equal(await read(address), data), { expected: "what was written", observed: "other data" });
   }
 }

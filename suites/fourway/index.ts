@@ -34,7 +34,7 @@ export const fourway: Suite<Settings, Dialect> = {
       rules: hostRules,
       dialects,
       codec: () => commandCodec,
-      reference: ({ wire, settings, random }) => new Host(wire(answerCodec), settings).run(random.bytes(512)),
+      reference: ({ wire, settings }) => new Host(wire(answerCodec), settings).run(),
     },
   ],
 };

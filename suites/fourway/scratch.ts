@@ -3,14 +3,12 @@ import { count } from "../../core/text.ts";
 import { check, setUp, skip, succeeds } from "../../core/verdict.ts";
 import type { Client } from "./client.ts";
 import { COMMAND, command, type Packet, showAddress } from "./codec.ts";
+import { hasLargePages } from "./esc.ts";
 import { has, type Mode, pageSizeOf, SCRATCH_EEPROM_BYTES, type Settings } from "./settings.ts";
 
 /** The largest flash page of the Atmel chips, whose boot loaders write a page at a time. */
 const CHUNK = 128;
 const isBlank = (bytes: Uint8Array) => bytes.every((byte) => byte === 0xff);
-/** The EFM8BB51 erases 2048 bytes at a time, whatever page it is given. */
-const hasLargePages = ([first, second]: Uint8Array) =>
-  (first === 0xe8 && second === 0xb5) || (first === 0xb5 && second === 0xe8);
 
 /** The address of the scratch page. With none named, it skips the rule. */
 export function scratchAddress({ scratchPage, pageSize }: Settings): number {

@@ -14,8 +14,7 @@ function board(steps = {}, makeCodec = () => commandCodec) {
 
 export function host(steps) {
   Object.setPrototypeOf(steps, Host.prototype);
-  return ({ wire, settings, random }) =>
-    Object.setPrototypeOf(new Host(wire(answerCodec), settings), steps).run(random.bytes(256));
+  return ({ wire, settings }) => Object.setPrototypeOf(new Host(wire(answerCodec), settings), steps).run();
 }
 
 /** `instead` is given the command, a function that carries one out, and the interface. */
