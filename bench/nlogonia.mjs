@@ -6,11 +6,14 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 const ROUNDS = 5;
+const MS_PER_TICK = 10;
 const root = fileURLToPath(new URL("..", import.meta.url));
 const folder = mkdtempSync(join(tmpdir(), "linkproof-bench-"));
 const dut = join(folder, "dut");
 const input = join(folder, "input");
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+const sum = (map) => [...map.values()].reduce((total, each) => total + each, 0);
 
 function proc(pid, file) {
   try {
@@ -26,9 +29,12 @@ async function judge(command) {
   const began = performance.now();
   const child = spawn(process.execPath, [join(root, "dist/cli/main.js"), ...args], { stdio: "ignore" });
   const peaks = new Map();
+  const processorMs = new Map();
   const watch = setInterval(() => {
     for (const pid of [child.pid, ...proc(child.pid, `task/${child.pid}/children`).split(" ")]) {
       const kilobytes = /VmHWM:\s*(\d+)/.exec(proc(pid, "status"))?.[1];
+      const [user, system] = proc(pid, "stat").split(") ")[1]?.split(" ").slice(11) ?? [];
+      if (kilobytes && user) processorMs.set(pid, (Number(user) + Number(system)) * MS_PER_TICK);
       if (kilobytes) peaks.set(pid, (kilobytes * 1024) / 1e6);
     }
   }, 20);
@@ -41,7 +47,8 @@ async function judge(command) {
   return {
     commandMs,
     ruleMs: durationMs,
-    megabytes: [...peaks.values()].reduce((sum, each) => sum + each, 0),
+    megabytes: sum(peaks),
+    processorMs: sum(processorMs),
   };
 }
 
@@ -70,6 +77,7 @@ try {
   console.log(
     `the command adds:   ${seconds(middle("commandMs") - middle("dutMs"))}, start-up and report included`,
   );
+  console.log(`its processor time: ${seconds(middle("processorMs"))}`);
   console.log(`most memory:        ${Math.round(Math.max(...rounds.map((round) => round.megabytes)))} MB`);
 } finally {
   rmSync(folder, { recursive: true, force: true });

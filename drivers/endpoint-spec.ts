@@ -11,9 +11,9 @@ export const endpointKeys = {
     .superRefine(parsedBy(parseChoice))
     .describe("A serial port: its path, usb:VENDOR:PRODUCT, sn:NUMBER or rfc2217://HOST:PORT."),
   baud: z.int().min(1).max(100_000_000).describe("The serial port's speed."),
-  "data-bits": z.literal([7, 8]).describe("Its data bits; 8 unless given."),
+  "data-bits": z.int().min(7).max(8).describe("Its data bits; 8 unless given."),
   parity: z.enum(["none", "even", "odd"]).describe("Its parity; none unless given."),
-  "stop-bits": z.literal([1, 2]).describe("Its stop bits; 1 unless given."),
+  "stop-bits": z.int().min(1).max(2).describe("Its stop bits; 1 unless given."),
   flow: z.enum(["none", "rtscts", "xonxoff"]).describe("Its flow control; none unless given."),
   dtr: z.boolean().describe("Whether DTR is on once the port is open; on unless given."),
   rts: z.boolean().describe("Whether RTS is on once the port is open; on unless given."),

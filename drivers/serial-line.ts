@@ -29,9 +29,9 @@ const TURNAROUND_MS = 2;
 const ADAPTER_MS = 20;
 
 export const formatOf = (line: Line) => ({
-  dataBits: line["data-bits"] ?? 8,
+  dataBits: line["data-bits"] === 7 ? (7 as const) : (8 as const),
   parity: line.parity ?? "none",
-  stopBits: line["stop-bits"] ?? 1,
+  stopBits: line["stop-bits"] === 2 ? (2 as const) : (1 as const),
   flow: line.flow ?? "none",
 });
 

@@ -95,7 +95,9 @@ export function bestChoice(adapter: Adapter, all: readonly Adapter[]): string {
 export function pickAdapter(text: string, all: readonly Adapter[]): Adapter {
   const choice = parseChoice(text);
   if (choice.path) {
-    const device = ifShown(() => realpathSync(text)) ?? text;
+    // On Windows, even a look at COM3 opens it.
+    const device =
+      process.platform === "win32" ? text.toUpperCase() : (ifShown(() => realpathSync(text)) ?? text);
     return { ...all.find(({ path }) => path === device), path: text };
   }
   const fitting = all.filter((adapter) => fits(choice, adapter));

@@ -12,7 +12,7 @@ export function ifShown<T>(look: () => T): T | undefined {
 
 /** The programs that have a port open, where /proc tells. */
 function holders(path: string): string[] {
-  const device = ifShown(() => realpathSync(path));
+  const device = process.platform === "linux" && ifShown(() => realpathSync(path));
   const holds = (pid: string) =>
     ifShown(() => readdirSync(`/proc/${pid}/fd`))?.some(
       (descriptor) => ifShown(() => readlinkSync(`/proc/${pid}/fd/${descriptor}`)) === device,

@@ -2,7 +2,7 @@
 import type { Bench, Session } from "../core/bench.ts";
 import { ascii, latin1, view } from "../core/bytes.ts";
 import { sleep } from "../core/clock.ts";
-import type { Codec, Frame } from "../core/frame.ts";
+import { type Codec, type Frame, junk } from "../core/frame.ts";
 import { durationSetting } from "../core/settings.ts";
 import { count, quoted, seconds } from "../core/text.ts";
 import { check, type Finding, skip } from "../core/verdict.ts";
@@ -36,11 +36,12 @@ const LOOK_MS = 10;
 const ENDED_EARLY =
   "The DUT ended with no output: it crashed or gave up on this input, or its arguments are wrong.";
 
-const lineOf = (bytes: Uint8Array): Frame => ({
-  kind: "line",
-  bytes,
-  label: quoted(latin1(bytes.subarray(0, 61))),
-});
+/** A line that is mostly not text is junk, for which a failure suggests a look at the baud rate. */
+function lineOf(bytes: Uint8Array): Frame {
+  const start = latin1(bytes.subarray(0, 61));
+  const isText = start.replace(/[^ -~\s]/g, "").length > start.length * 0.6;
+  return isText ? { kind: "line", bytes, label: quoted(start) } : junk(bytes);
+}
 
 export const typed = (text: string): Frame => lineOf(ascii(text));
 
@@ -170,13 +171,15 @@ async function askOnce(bench: ExerciseBench, question: Question, endsInput: bool
 export function firstDifference(what: string, expected: string, actual: string, reply: Reply): Finding {
   let at = 0;
   while (at < expected.length && expected[at] === actual[at]) at++;
-  const from = expected.length > 60 ? Math.max(0, at - 10) : 0;
+  const from = expected.length > 70 ? Math.max(0, at - 10) : 0;
   const excerpt = (text: string) => quoted(from > 0 ? `…${text.slice(from, from + 80)}` : text, 70);
   const character = (text: string) => (at < text.length ? quoted(text.charAt(at)) : "the end");
   const place = `character ${at + 1} is ${character(actual)} instead of ${character(expected)}`;
   return {
     expected: `${what} ${excerpt(expected)}`,
-    observed: actual ? `${excerpt(actual)}: ${place}` : reply.lack("no answer"),
+    observed: actual
+      ? `${excerpt(actual)}: ${place}`
+      : reply.lack(reply.output ? `only ${quoted(reply.output, 70)}` : "no answer"),
     cause: reply.output || reply.isOpen ? undefined : ENDED_EARLY,
     frame: reply.frame,
     doubtful: reply.isOpen && at === actual.length,

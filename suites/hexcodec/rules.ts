@@ -99,7 +99,7 @@ export const rules: Rule<ExerciseSettings, Dialect>[] = [
     source: section("6, item 5a"),
     needs: BOTH,
     run(bench) {
-      const lines = chunks(ascii(bench.random.shuffle([...ALPHABET]).join("")), 15);
+      const lines = chunks(ascii(bench.random.shuffle([...ALPHABET]).join("")), 10);
       // A letter at each end keeps the space away from there.
       return expectBothWays(
         bench,

@@ -8,7 +8,7 @@ import { Pty } from "../../drivers/pty.ts";
 import { LOOPBACK, listen, reservePort } from "../../drivers/tcp.ts";
 import { hearing } from "../drivers/mock-ports.ts";
 import { background, eventually, listening, virtualPort } from "../support/bench.ts";
-import { linkproof, MAIN, ROOT, requireTools, scratchFolders, startLinkproof } from "../support/cli.ts";
+import { linkproof, MAIN, ROOT, requireTools, scratchFolders } from "../support/cli.ts";
 import { reasonsFor, resultOf, rulesWith } from "../support/memory.ts";
 
 const U_BOOT = "/usr/lib/u-boot/qemu_arm/u-boot.bin";
@@ -50,7 +50,7 @@ async function uBoot(context) {
   const machine = `-M virt -m 128 -display none -monitor none -nic none -bios ${U_BOOT} -serial pty`;
   const qemu = background(context, ["qemu-system-arm", ...machine.split(" ")]);
   const [path] = await eventually(() => /\/dev\/pts\/\d+/.exec(qemu.output));
-  return { path, stop: qemu.stop };
+  return path;
 }
 
 const onUBoot = (serial, ...more) => [
@@ -62,10 +62,19 @@ const onUBoot = (serial, ...more) => [
   ...more,
 ];
 
-/** A board with one rule's worth of XMODEM: it asks for a file every 100 ms. */
+/** A board that answers one input of an exercise. Its port goes away when the next one comes. */
+const answeringOnce = (context, cwd, suite) =>
+  virtualPort(
+    context,
+    cwd,
+    `system:/usr/bin/python3 ${ROOT}/tests/interop/duts/exercises.py ${suite}; read next`,
+  );
+
+/** A board that asks for a file every 100 ms. */
 const asking = (context, cwd) => virtualPort(context, cwd, "system:while printf C; do sleep 0.1; done");
 
-describe.concurrent("U-Boot that stays up", () => {
+// One at a time: U-Boot polls its UART, which takes a whole core.
+describe("U-Boot that stays up", () => {
   const rules = only(
     "inner-padding",
     "nak-byte",
@@ -77,7 +86,7 @@ describe.concurrent("U-Boot that stays up", () => {
 
   test("gets the verdicts of a fresh one per rule", async (context) => {
     const [same, fresh] = await Promise.all([
-      linkproof(onUBoot((await uBoot(context)).path, ...rules), { cwd: folder() }),
+      linkproof(onUBoot(await uBoot(context), ...rules), { cwd: folder() }),
       linkproof(["run", "--target", join(ROOT, "examples/u-boot.yaml"), "--jobs", "2", ...rules], {
         cwd: folder(),
       }),
@@ -88,24 +97,9 @@ describe.concurrent("U-Boot that stays up", () => {
       .toEqual(["inner-padding", "nak-byte", "out-of-sequence-cancel"]);
   });
 
-  test("gives error and keeps the results so far when it is unplugged", async (context) => {
-    const board = await uBoot(context);
-    const run = startLinkproof(onUBoot(board.path, ...only("checksum-fallback", "idle-nak")), {
-      cwd: folder(),
-    });
-    await eventually(() => run.output.stdout.includes("clean-transfer"));
-    await board.stop();
-    const { code, record } = await run.done;
-    context.expect(rulesWith(record, "pass", "fail", "warn")).toEqual(["clean-transfer"]);
-    context
-      .expect(resultOf(record, "checksum-fallback"))
-      .toMatchObject({ verdict: "error", message: context.expect.stringContaining("went away") });
-    context.expect([code, rulesWith(record, "inconclusive")]).toEqual([3, ["idle-nak"]]);
-  });
-
   test("is reset by pulses and gets a break through ser2net", async (context) => {
     const { env, changes } = withModemLines();
-    const { serial } = await ser2net(context, (await uBoot(context)).path, env);
+    const { serial } = await ser2net(context, await uBoot(context), env);
     const cwd = folder();
     const example = readFileSync(join(ROOT, "examples/u-boot-serial.yaml"), "utf8");
     writeFileSync(
@@ -131,7 +125,7 @@ describe.concurrent("a port on a pty", () => {
   test.for(Object.keys(REACHED))(
     "%s gets its settings, and carries a long write while it reads",
     async (way, context) => {
-      const { path } = await virtualPort(context, folder(), "exec:cat");
+      const path = await virtualPort(context, folder(), "exec:cat");
       const link = await opened(context, {
         serial: await REACHED[way](context, path),
         baud: 57600,
@@ -150,14 +144,22 @@ describe.concurrent("a port on a pty", () => {
     },
   );
 
+  test("that is unplugged gives error, and the results so far are kept", async (context) => {
+    const path = await answeringOnce(context, folder(), "coderace");
+    const { code, record } = await linkproof(["run", "coderace", "--serial", path], { cwd: folder() });
+    context.expect(rulesWith(record, "pass", "fail", "warn")).toEqual(["example"]);
+    context.expect(resultOf(record, "fields").message).toContain("went away");
+    context.expect([code, rulesWith(record, "error")]).toEqual([3, ["fields"]]);
+  });
+
   test("that is busy names who has it", async (context) => {
-    const { path } = await virtualPort(context, folder(), "exec:cat");
+    const path = await virtualPort(context, folder(), "exec:cat");
     await opened(context, { serial: path });
     await context.expect(opened(context, { serial: path })).rejects.toThrow(`process ${process.pid}`);
   });
 
   test("behind ser2net is refused while in use, and is the bench's trouble when the server ends", async (context) => {
-    const { serial, stop } = await ser2net(context, (await virtualPort(context, folder(), "exec:cat")).path);
+    const { serial, stop } = await ser2net(context, await virtualPort(context, folder(), "exec:cat"));
     const link = await opened(context, { serial });
     await context.expect(opened(context, { serial })).rejects.toThrow(/hung up.*in use/);
     await stop();
@@ -165,7 +167,7 @@ describe.concurrent("a port on a pty", () => {
   });
 
   test("behind ser2net is the bench's trouble when the server falls silent", async (context) => {
-    const { serial, pid } = await ser2net(context, (await virtualPort(context, folder(), "exec:cat")).path);
+    const { serial, pid } = await ser2net(context, await virtualPort(context, folder(), "exec:cat"));
     const link = await opened(context, { serial });
     const heard = hearing(link);
     await link.transport.write(Buffer.from("a"));
@@ -186,7 +188,7 @@ describe.concurrent("a port on a pty", () => {
   test("is pulsed by the system's own driver", async (context) => {
     const cwd = folder();
     const { env, changes } = withModemLines();
-    const { path } = await asking(context, cwd);
+    const path = await asking(context, cwd);
     const target = `{ suite: hexcodec, serial: ${path}, dtr: false, reset: [{ pulse: rts }, { run: "false" }] }`;
     writeFileSync(join(cwd, "linkproof.yaml"), target);
     await linkproof(["run"], { cwd, env });
@@ -195,11 +197,11 @@ describe.concurrent("a port on a pty", () => {
 
   test("with a loopback plug is measured by doctor, and one with a board is left alone", async (context) => {
     const plug = await virtualPort(context, folder(), "exec:cat");
-    const sound = await linkproof(["doctor", "--serial", plug.path, "--baud", "420000"]);
+    const sound = await linkproof(["doctor", "--serial", plug, "--baud", "420000"]);
     context
       .expect(sound.stdout)
       .toMatch(/ok {4}loopback .* 420000 8N1: latency [\d.]+ ms .* 0 of 42030 bytes lost/);
-    const board = await linkproof(["doctor", "--serial", (await asking(context, folder())).path]);
+    const board = await linkproof(["doctor", "--serial", await asking(context, folder())]);
     context.expect([sound.code, board.code]).toEqual([0, 3]);
   });
 });
@@ -207,11 +209,7 @@ describe.concurrent("a port on a pty", () => {
 describe.concurrent("a prompt to the operator", () => {
   async function target(context) {
     const cwd = folder();
-    const { path } = await virtualPort(
-      context,
-      cwd,
-      `exec:/usr/bin/python3 ${ROOT}/tests/interop/duts/exercises.py nlogonia`,
-    );
+    const path = await answeringOnce(context, cwd, "nlogonia");
     writeFileSync(
       join(cwd, "linkproof.yaml"),
       `{ suite: nlogonia, serial: ${path}, only: "*.example", reset: [{ prompt: Press RESET }] }`,

@@ -30,7 +30,7 @@ const LINKS = {
   "a Python server that stays up": server(),
   async "a Python device on a serial port"(suite, context) {
     const far = join(folder(), "far");
-    const { path } = await virtualPort(context, folder(), `pty,raw,echo=0,link=${far}`);
+    const path = await virtualPort(context, folder(), `pty,raw,echo=0,link=${far}`);
     await eventually(() => existsSync(far));
     background(context, python(suite, far));
     return ["--serial", path, "--baud", "921600"];

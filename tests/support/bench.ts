@@ -21,10 +21,10 @@ export function background({ onTestFinished }, [program, ...words], options) {
   return started;
 }
 
-/** A serial port in `folder` whose far end is `far`, an address of socat. `stop` unplugs it. */
+/** A serial port in `folder` whose far end is `far`, an address of socat. */
 export async function virtualPort(context, folder, far) {
   const path = join(folder, "port");
-  const socat = background(context, ["socat", `pty,raw,echo=0,link=${path}`, far], { cwd: folder });
+  background(context, ["socat", `pty,raw,echo=0,link=${path}`, far], { cwd: folder });
   await eventually(() => existsSync(path));
-  return { path, stop: socat.stop };
+  return path;
 }

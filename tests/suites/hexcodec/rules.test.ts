@@ -90,6 +90,15 @@ test("a program that prints nothing fails once, and the other rules are not trie
   expect(rulesWith(record, "inconclusive")).toHaveLength(8);
 });
 
+test("bytes that are no text are diagnosed as such", async () => {
+  const { record } = await judgeInMemory(
+    hexcodec,
+    "program",
+    printing((text) => "\xf8\x80".repeat(text.length)),
+  );
+  expect(resultOf(record, "prompts").cause).toContain("another protocol");
+});
+
 test.each(readVectors("hexcodec"))("golden text: $name", ({ text, hex }) => {
   expect([encode(text), decode(hex)]).toEqual([hex, text]);
 });
