@@ -79,10 +79,15 @@ export function untested({ results }: RunRecord): Map<string, Result[]> {
 
 export type Fact = [name: string, value: string];
 
-const pairs = (values: Record<string, unknown>) =>
+function shown(value: unknown): string {
+  if (Array.isArray(value)) return `[${value.map(shown).join(", ")}]`;
+  return value && typeof value === "object" ? `(${pairs(value)})` : String(value);
+}
+
+const pairs = (values: object): string =>
   Object.entries(values)
     .filter(([, value]) => value !== undefined)
-    .map(([key, value]) => `${kebabCase(key)}=${typeof value === "string" ? value : JSON.stringify(value)}`)
+    .map(([key, value]) => `${kebabCase(key)}=${shown(value)}`)
     .join(", ");
 
 const stated = (facts: Fact[]) => facts.filter(([, value]) => value);

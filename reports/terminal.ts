@@ -4,7 +4,7 @@ import type { Verdict } from "../core/verdict.ts";
 import { baselineLines, isKnown } from "./baseline.ts";
 import type { Transcripts } from "./folder.ts";
 import { excerpt, textLadder } from "./ladder.ts";
-import { rerunCommand, tally } from "./summary.ts";
+import { rerunCommand, tally, untested } from "./summary.ts";
 
 export type Paint = (style: Verdict | "bold" | "dim", text: string) => string;
 
@@ -73,9 +73,9 @@ export function terminalReport(record: RunRecord, transcripts: Transcripts, pain
     const ids = passNotes.filter((each) => each.note === note).map(({ id }) => id);
     return `Note on ${ids.length > 1 ? `${ids.length} passes` : ids[0]}: ${note}`;
   });
-  const untried = results.filter(({ verdict, attempts }) => verdict === "inconclusive" && attempts === 0);
-  const reasons = [...new Set(untried.map(({ message }) => message))].map(
-    (reason) => `${untried.filter(({ message }) => message === reason).length} inconclusive. ${reason}`,
+  const untried = results.filter(({ attempts }) => attempts === 0);
+  const reasons = [...untested({ ...record, results: untried })].map(
+    ([reason, some]) => `${some.length} ${some[0]?.verdict}. ${reason}`,
   );
   const summary = [
     ...[...notes, ...reasons, ...record.notes, ...baselineLines(record)].map(printable),

@@ -26,14 +26,13 @@ function figures(rows: readonly Row[]): Markup {
     .map(({ earned }) => earned)
     .sort((a, b) => a - b);
   const middle = [Math.floor, Math.ceil].map((round) => scores[round((scores.length - 1) / 2)] ?? 0);
-  const median =
-    scores.length > 0 ? `${rounded(((middle[0] ?? 0) + (middle[1] ?? 0)) / 2)} / ${rows[0]?.most}` : "none";
+  const median = scores.length > 0 ? rounded(((middle[0] ?? 0) + (middle[1] ?? 0)) / 2) : "none";
   const open = rows.length - scores.length;
   const figure = (value: Content, name: string, tone = "") =>
     markup`<p class="card padded ${tone}"><b>${value}</b> <span class="faint">${name}</span></p>`;
   return markup`<section class="figures">${[
     figure(rows.length, rows.length === 1 ? "submission" : "submissions"),
-    figure(median, "median score"),
+    figure(median, `median, of ${rows[0]?.most ?? 0}`),
     figure(rows.filter(({ status }) => status === "did not build").length, "did not build"),
     figure(open, "not fully judged", open > 0 ? "inconclusive" : ""),
   ]}</section>`;

@@ -36,7 +36,7 @@ addEventListener("hashchange", () => reveal(location.hash));
 addEventListener("click", ({ target }) => target.closest("a")?.hash === location.hash && reveal(location.hash));
 let opened = [];
 addEventListener("beforeprint", () => {
-  opened = document.querySelectorAll(".finding:not([open])");
+  opened = document.querySelectorAll(":is(.finding, .long):not([open])");
   for (const rule of opened) rule.open = true;
 });
 addEventListener("afterprint", () => {

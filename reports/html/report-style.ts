@@ -26,6 +26,7 @@ export const REPORT_STYLE = `
 .subjects { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(24rem, 100%), 1fr)); gap: 0.75rem; }
 .subjects > * { break-inside: avoid; }
 .subjects h3 { margin-bottom: 0.4rem; }
+.subjects > :nth-child(odd):last-child { grid-column: 1 / -1; }
 .omissions { padding: 0; list-style: none; font-size: 0.875rem; }
 .omissions > li { padding: 0.55rem 1.1rem; break-inside: avoid; }
 .omissions a { display: inline-block; margin-right: 0.9rem; }
@@ -82,6 +83,7 @@ mark { border-radius: 2px; background: var(--tone); color: var(--card); }
 @media screen { ${FILTERS.join(",")} { display: none; } }
 @media screen and (max-width: 44rem) {
   .score { float: none; margin: 0; text-align: left; }
+  .score .faint { display: inline; }
   .first > li { padding: 0.7rem 0.75rem 0.7rem 2.7rem; }
   .first > li::before { left: 0.7rem; }
   .first dl { display: block; }
@@ -97,13 +99,14 @@ mark { border-radius: 2px; background: var(--tone); color: var(--card); }
 }
 @media print {
   .rule:not(.finding) > .evidence, .aside, .frame, .fold > :not(summary), .rule > summary::after { display: none; }
-  .finding::details-content { content-visibility: visible; }
+  :is(.finding, .long)::details-content { content-visibility: visible; }
   .finding > summary { background: var(--tint); break-after: avoid; }
   .rule:not(.finding) > summary { background: none; }
   .rule > summary { grid-template-columns: 7rem 11rem minmax(0, 1fr) auto; padding-block: 0.3rem; }
   .role > .card { overflow: visible; border-width: 1px 0; border-radius: 0; }
   .evidence { display: block; }
   .output { max-height: none; }
+  .subjects { grid-template-columns: minmax(0, 1fr); }
   .evidence > * + * { margin-top: 0.6rem; }
   .evidence > dl, .ladder { break-inside: avoid; }
   .fold > summary i { color: var(--faint); }

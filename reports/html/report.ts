@@ -21,6 +21,7 @@ import { REPORT_STYLE } from "./report-style.ts";
 import { RuleRows, ruleLink, whatHappened } from "./rule.ts";
 
 const FINDINGS_IN_FULL = 3;
+const LONGEST_OPEN_FACT = 250;
 
 /** What grading adds to a submission's page. */
 export interface Additions {
@@ -83,14 +84,21 @@ function fixFirst(record: RunRecord): Content {
 ${rest.length > 0 && markup`<p class="more">Then: ${rest}</p>`}</section>`;
 }
 
+function typeset([name, value]: Fact): [string, Content] {
+  if (!/^(DUT|SHA-256|Settings|Dialect)/.test(name)) return [name, value];
+  const code = markup`<code>${value}</code>`;
+  const isLong = value.length > LONGEST_OPEN_FACT;
+  return [
+    name,
+    isLong
+      ? markup`<details class="long"><summary class="on-screen"><code>${shorten(value, 32)}</code></summary>${code}</details>`
+      : code,
+  ];
+}
+
 function subjects(record: RunRecord): Markup {
-  const card = (title: string, facts: Fact[]) => {
-    const typeset = facts.map(([name, value]): [string, Content] => [
-      name,
-      /^(DUT|SHA-256|Settings|Dialect)/.test(name) ? markup`<code>${value}</code>` : value,
-    ]);
-    return markup`<div class="card padded"><h3>${title}</h3>${factList(typeset)}</div>`;
-  };
+  const card = (title: string, facts: Fact[]) =>
+    markup`<div class="card padded"><h3>${title}</h3>${factList(facts.map(typeset))}</div>`;
   const duts = record.roles.map((role) => card(role.role, dutFacts(role)));
   return markup`<section><h2>What was tested</h2><div class="subjects">${duts}${card("Run", runFacts(record))}</div></section>`;
 }

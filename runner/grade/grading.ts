@@ -15,29 +15,14 @@ import { Slots } from "../slots.ts";
 import { VERSION } from "../version.ts";
 import { type ClassFile, type Recipe, recipeFor } from "./class-file.ts";
 import { Judging } from "./judging.ts";
+import { mostPrograms, PlaceInLine, Pool } from "./pool.ts";
 import { roster } from "./roster.ts";
 import { markingScheme } from "./scheme.ts";
 
 /** Enough that a few which wait on one long rule leave no slot idle. */
 const MOST_IN_FLIGHT = 24;
-/** More than a run has priorities. */
-const PRIORITIES = 100;
 
 type PlaceOf = (path: KeyPath) => string;
-
-/** One submission's door to the slots of all. Earlier submissions go first, so that results come steadily. */
-class PlaceInLine extends Slots {
-  constructor(
-    private readonly shared: Slots,
-    private readonly place: number,
-  ) {
-    super();
-  }
-
-  override run<T>(share: number, priority: number, job: () => Promise<T>): Promise<T> {
-    return this.shared.run(share, this.place * PRIORITIES + priority, job);
-  }
-}
 
 function checkedPlan(suite: Suite, { target, sandbox }: Recipe, placeOf: PlaceOf) {
   requireLinux("Grading");
@@ -89,7 +74,14 @@ export class Grading {
     const builds = new Slots();
     const inTurn = <T>(build: () => Promise<T>) =>
       builds.run(1 / Math.min(jobs ?? Infinity, availableParallelism()), 0, build);
-    const bench = { suite, provide, jobs, signal, inTurn };
+    // Under a warp, even a few busy programs spoil each other's timing, and the run knows best.
+    const bench = {
+      suite,
+      provide,
+      jobs: jobs ?? (plan.clock.speed > 1 ? undefined : mostPrograms()),
+      signal,
+      inTurn,
+    };
     this.all = dealtTo(shard, submissions).map(
       (each) => new Judging(each, this.folder.submission(each.name), bench),
     );
@@ -134,12 +126,12 @@ export class Grading {
   private async judge(work: Judging[], onRow: (row: Row) => void): Promise<void> {
     this.batch = { began: Date.now(), work };
     for (const judging of work) judging.progress = 0;
-    const slots = new Slots();
+    const pool = new Pool();
     const line = work.entries();
     const serve = async () => {
       for (const [place, judging] of line) {
         if (this.isInterrupted) return;
-        await judging.judge(new PlaceInLine(slots, place));
+        await judging.judge(new PlaceInLine(pool, place));
         judging.progress = 1;
         if (!this.isInterrupted) onRow(score(judging.submission.name, this.course.rules, judging.judged));
       }

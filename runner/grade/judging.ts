@@ -1,6 +1,6 @@
 import { stringify } from "yaml";
 import { type Outcome, type RunRecord, SCHEMA, type TranscriptRecord } from "../../core/record.ts";
-import type { Rule, Suite } from "../../core/suite.ts";
+import { catalogue, type Rule, type Suite } from "../../core/suite.ts";
 import { messageOf } from "../../core/text.ts";
 import type { Limits } from "../../drivers/limits.ts";
 import { temporaryFolder } from "../../drivers/workspace.ts";
@@ -93,7 +93,9 @@ export class Judging {
     const entries = listFiles([path, this.bench.provide ?? []].flat(), BUILD_LIMITS);
     // The DUTs' records hold the hashes of programs outside the submission, such as an interpreter.
     const programs = Object.values(this.plan("/nonexistent").duts).map(({ record }) => record);
-    return { entries, fingerprint: await fingerprint(entries, [VERSION, recipe, programs]) };
+    // A suite of the teacher's own changes while linkproof's version does not.
+    const rules = catalogue(this.bench.suite).map((rule) => ({ ...rule, run: String(rule.run) }));
+    return { entries, fingerprint: await fingerprint(entries, [VERSION, recipe, programs, rules]) };
   }
 
   private plan(base: string) {
