@@ -77,13 +77,15 @@ async function setUp(suiteName: string, suite: Suite, role: Role, flags: PeerFla
     if (isOwnLink) return flags.stdio ? stdioEnd() : ptyEnd(flags.pty === true ? undefined : flags.pty);
     return target.exec ? programEnd(target.exec) : endpointEnd(target, suite.baud ?? 115200);
   };
-  return { settings, clock, seed: target.seed ?? 1, makeEnd };
+  const commanded = role.commands === undefined ? undefined : roleOf(suite, role.commands);
+  const guard = commanded?.guard?.(settings, target["allow-writes"] ?? false);
+  return { settings, guard, clock, seed: target.seed ?? 1, makeEnd };
 }
 
 export async function runPeer(suiteName: string, flags: PeerFlags, signal: AbortSignal): Promise<number> {
   const suite = await loadSuite(suiteName);
   const role = ourRole(suite, flags.role);
-  const { settings, clock, seed, makeEnd } = await setUp(suiteName, suite, role, flags);
+  const { settings, guard, clock, seed, makeEnd } = await setUp(suiteName, suite, role, flags);
   const files = filesToSend(role, suite.transfer?.(settings), flags);
   const inbox = new Inbox(flags.out);
   const began = clock.now();
@@ -99,7 +101,7 @@ export async function runPeer(suiteName: string, flags: PeerFlags, signal: Abort
     }
   }
   const playing: Omit<Playing, "link"> = {
-    ...{ settings, clock, signal, seed, files },
+    ...{ settings, guard, clock, signal, seed, files },
     transcript: flags.verbose ? new LiveTranscript(clock) : undefined,
     store: (bytes, name) => inbox.store(bytes, name),
     load: (name) => inbox.load(name),

@@ -31,6 +31,7 @@ export function addPeer(program: Command): void {
     .option("--in <file>", "a file to send (repeatable, where the protocol has batches)", collect)
     .option("--out <path>", "the file or folder for what is received (default: this folder)")
     .option("--loop", "start again after each exchange, until Ctrl-C")
+    .option("--allow-writes", "let the role change a flight controller or an ESC")
     .option("--verbose", "show each frame")
     .option("--profile <name>", "the protocol's edition")
     .option("--set <key=value>", "change one setting of the profile (repeatable)", collect)

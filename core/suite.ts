@@ -82,6 +82,8 @@ export interface Role<S = object, D = object> {
   codec(settings: S): Codec<Frame>;
   /** Vets all that we send to a DUT in this role. Called once per link. */
   guard?(settings: S, allowWrites: boolean, link?: string): Guard;
+  /** The role of a device that this one commands. Its guard also vets this role's reference. */
+  readonly commands?: string;
 }
 
 export interface Suite<S = object, D = object> {

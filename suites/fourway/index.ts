@@ -32,6 +32,7 @@ export const fourway: Suite<Settings, Dialect> = {
     {
       name: "host",
       rules: hostRules,
+      commands: "interface",
       dialects,
       codec: () => commandCodec,
       reference: ({ wire, settings }) => new Host(wire(answerCodec), settings).run(),

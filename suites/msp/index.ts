@@ -29,6 +29,7 @@ export const msp: Suite<Settings, Dialect> = {
     {
       name: "host",
       rules: hostRules,
+      commands: "device",
       dialects,
       codec: () => mspCodec,
       reference: ({ wire, settings }) => new Host(wire(mspCodec), settings).poll(),
