@@ -153,6 +153,16 @@ export class TolerantSender extends Sender {
     return this.session.expectStored(file, { alternatives, explain: (stored) => this.explain(stored) });
   }
 
+  /** For a protocol with batches. A DUT with one place to store may keep the first file, the last or all in a row. */
+  async expectBatchStored(files: readonly Uint8Array[]): Promise<void> {
+    if (!this.bench.dut.toldWhereToStore && (await this.session.peekFiles())) {
+      for (const file of files) await this.session.expectStored(file);
+      return;
+    }
+    await this.session.expectStored(this.file, { alternatives: [...files.slice(0, 1), concat(...files)] });
+    this.bench.note("Only one of the batch's files was looked for.");
+  }
+
   private explain(stored: Uint8Array): string | undefined {
     const { file, pieces } = this;
     const twice = pieces.findIndex((piece, at) =>

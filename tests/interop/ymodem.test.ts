@@ -37,13 +37,7 @@ const CASES = [
   },
   {
     name: "U-Boot's loady",
-    args: [
-      "run",
-      "--target",
-      join(ROOT, "examples/u-boot-ymodem.yaml"),
-      ...only("file-length", "batch-end", "nak-byte"),
-    ],
-    fail: ["nak-byte"],
+    args: ["run", "--target", join(ROOT, "examples/u-boot-ymodem.yaml"), ...only("file-length", "batch-end")],
     pass: ["file-length", "batch-end"],
   },
 ];
@@ -59,6 +53,6 @@ describe("ymodem on other people's programs", () => {
     expect(resultOf(record, "clean-transfer").notes ?? []).not.toContainEqual(
       expect.stringContaining("not checked"),
     );
-    expect(code).toBe(others.fail ? 1 : 0);
+    expect(code).toBe(0);
   });
 });

@@ -205,9 +205,13 @@ export const infoRules: ExtRule[] = [
         bench.note("The DUT asks for no second file; the document does not say how a batch goes on.");
         return sender.expectStored();
       }
+      const first = sender.file;
       sender.load(second);
       await sender.announce({ FILESLEFT: 1, FILESSIZE: second.length, FILE: `2-${sender.name}` });
-      await sender.finish();
+      await sender.deliverUpTo(1);
+      await sender.endFile();
+      // A receiver that asks by name stores both under that name.
+      await (sender.wanted("FILE") ? sender.expectStored() : sender.expectBatchStored([first, second]));
     },
   },
 ];

@@ -3,7 +3,7 @@ import { faulty } from "../../../core/faults.ts";
 import type { Frame } from "../../../core/frame.ts";
 import { count, quoted } from "../../../core/text.ts";
 import { check, setUp, skip, succeeds } from "../../../core/verdict.ts";
-import { CAN, is } from "../../xmodem/codec.ts";
+import { ACK, CAN, is } from "../../xmodem/codec.ts";
 import { baseName } from "../../xmodem/file-name.ts";
 import { REFUSAL } from "../../xmodem/rules/sender-errors.ts";
 import { decimal, type Info, readDate, writeDate } from "../fields.ts";
@@ -143,7 +143,7 @@ export const infoRules: ExtRule[] = [
       await receiver.wire.send(faulty(CAN, "skip"));
       const expected = "no more of the file after CAN for block 0";
       // A sender that waits for a second CAN shows it only when it is answered again.
-      for (const answer of [undefined, REFUSAL]) {
+      for (const answer of [undefined, ACK]) {
         if (answer) await receiver.wire.send(answer);
         const frame = await receiver.wire.poll(2000, is("block", "CAN", "EOT"));
         if (frame && frame.kind !== "block") return;

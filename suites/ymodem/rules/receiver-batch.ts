@@ -45,7 +45,7 @@ export const batchRules: BatchRule[] = [
     needs: ["eot", "next-request", "second-transfer"],
     async run(bench) {
       const sender = await delivered(bench);
-      const earlier = [];
+      const earlier: Uint8Array[] = [];
       for (const blocks of [3, 1]) {
         earlier.push(sender.file);
         await sender.endOnlyFile();
@@ -61,10 +61,8 @@ export const batchRules: BatchRule[] = [
           await sender.expectRequest(`a request for the data of file ${earlier.length + 1}`);
         await sender.deliverUpTo(blocks);
       }
-      await sender.finish();
-      const hasFolder = !bench.dut.toldWhereToStore && (await sender.session.peekFiles());
-      if (hasFolder) for (const file of earlier) await sender.session.expectStored(file);
-      else bench.note("Only the last file was looked for.");
+      await sender.endFile();
+      await sender.expectBatchStored([...earlier, sender.file]);
     },
   },
   {

@@ -4,6 +4,6 @@ import { sparing } from "../xmodem/inherited.ts";
 import { faultyReceivers } from "./faulty-receivers.ts";
 import { faultySenders } from "./faulty-senders.ts";
 
-const COSTLY = ["wrap", "block-8k", "block-32k", "block-64k"];
+const COSTLY = ["block-8k", "block-32k", "block-64k"];
 
 proveRules(xmodemExt, { receiver: sparing(COSTLY, faultyReceivers), sender: sparing(COSTLY, faultySenders) });

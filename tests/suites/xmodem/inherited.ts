@@ -1,4 +1,5 @@
-import { roleOf } from "../../../core/suite.ts";
+import { catalogue, roleOf } from "../../../core/suite.ts";
+import { xmodem } from "../../../suites/xmodem/index.ts";
 import { ruleName } from "../../support/memory.ts";
 
 /** Of XMODEM's faulty DUTs, those for the rules that a role of `suite` has, less any made for another profile. */
@@ -12,10 +13,14 @@ export function inherited(suite, role, faulty) {
   );
 }
 
-/** Keeps the rules that move much data to the reference and to their own faulty DUTs, for the tests' speed. */
+/**
+ * For the tests' speed, keeps `costly` rules, and those that XMODEM's own tests tell apart, to the reference
+ * and to their own faulty DUTs.
+ */
 export function sparing(costly, faulty) {
+  const names = [...costly, ...catalogue(xmodem).map(ruleName)];
   const spared = (rule) => (dut) => ({
-    skip: costly.filter((name) => name !== rule).map((name) => `*.${name}`),
+    skip: names.filter((name) => name !== rule && !dut.also?.includes(name)).map((name) => `*.${name}`),
     ...dut,
   });
   return Object.fromEntries(

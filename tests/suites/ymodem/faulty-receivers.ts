@@ -97,6 +97,7 @@ export const faultyReceivers = {
   },
   batch: [
     {
+      dut: IN_FOLDER,
       program: receiver({
         keep(peer, header, data) {
           if (!this.hasKept) super.keep(peer, header, data);

@@ -4,6 +4,4 @@ import { sparing } from "../xmodem/inherited.ts";
 import { faultyReceivers } from "./faulty-receivers.ts";
 import { faultySenders } from "./faulty-senders.ts";
 
-const COSTLY = ["wrap", "give-up"];
-
-proveRules(ymodem, { receiver: sparing(COSTLY, faultyReceivers), sender: sparing(COSTLY, faultySenders) });
+proveRules(ymodem, { receiver: sparing([], faultyReceivers), sender: sparing([], faultySenders) });
