@@ -15,7 +15,7 @@ export interface Transfer<S = object> {
   readonly receiver: string;
   /** The file's bytes in one full frame of the reference sender. */
   readonly frameSize: number;
-  /** How many faults in one step every correct peer must survive. */
+  /** How many faults in two successive steps every correct peer must survive. */
   readonly budget: number;
   /** The longest that a side waits before it repeats itself. */
   readonly timeoutMs: number;

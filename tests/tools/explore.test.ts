@@ -152,6 +152,13 @@ test("no step gets more faults than the budget, not even from a replay file", as
   expect([done.applied.length, done.failure]).toEqual([4, undefined]);
 });
 
+test("lost answers count against the next block's budget, as they do at a receiver", async () => {
+  const { explorer } = await explore(await loadSuite("xmodem-ext"), "sender", undefined, { runs: 0 });
+  const twice = (step, on) => Array(2).fill({ lead: "dut", step, on, kind: "drop", seed: 0 });
+  const done = await explorer.replay([...twice(2, "answer"), ...twice(3, "frame"), ...twice(4, "frame")]);
+  expect([done.applied.map(({ fault }) => fault.step), done.failure]).toEqual([[2, 2, 4, 4], undefined]);
+});
+
 describe("a replay file", () => {
   const valid = {
     "linkproof-replay": 1,

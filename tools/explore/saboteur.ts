@@ -95,7 +95,10 @@ export class Saboteur {
   private apply(fault: Fault, from: Side, frame: Frame, lane: Lane): Parcel[] | undefined {
     const { transfer, codecs, moved } = this.sabotage;
     const { kind, lead, step } = fault;
-    const spent = this.applied.filter((done) => done.fault.lead === lead && done.fault.step === step).length;
+    // To a receiver, the lost answers of one step are failed tries at the next.
+    const spent = this.applied.filter(
+      (done) => done.fault.lead === lead && done.fault.step >= step - 1,
+    ).length;
     if (spent >= transfer.budget || !transfer.survives(kind, frame, lane.frame)) return undefined;
     const random = new Random(fault.seed);
     const delayMs = Math.ceil(transfer.longestDelayMs * (0.1 + 0.9 * random.fraction()));

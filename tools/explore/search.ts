@@ -84,8 +84,10 @@ export class Explorer {
     if (clean.failure) clean = await this.clean(given ?? { ...this.payload, plain: true });
     const { dut, files } = this.subject;
     const isTooShort = () => files[this.sized] && clean.lanes[this.sized].dataSteps < FEWEST_DATA_STEPS;
-    while (!given && !clean.failure && isTooShort() && 4 * this.payload.size <= LARGEST_FILE)
+    while (!given && !clean.failure && isTooShort() && 4 * this.payload.size <= LARGEST_FILE) {
       clean = await this.clean({ ...this.payload, size: 4 * this.payload.size });
+      if (clean.failure) clean = await this.clean(this.payload);
+    }
     if (leadersOf(this.subject).includes("dut")) files.dut ??= clean.received;
     const { fresh, mostAtOnce = Number.POSITIVE_INFINITY } = dut.traits;
     const cores = availableParallelism();

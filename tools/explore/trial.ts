@@ -43,11 +43,18 @@ function misreceived({ files, transfer }: Subject, received: Uint8Array | undefi
 }
 
 /** What is wrong with the file that the DUT was sent, as far as it can be read back. */
-const misstored = (session: Session<Frame>, file: Uint8Array): Promise<Failure | undefined> =>
+const misstored = (
+  session: Session<Frame>,
+  file: Uint8Array,
+  trouble?: string,
+): Promise<Failure | undefined> =>
   session.expectStored(file).then(
     () => undefined,
     (error: unknown) => {
       if (error instanceof Violation) return error.finding;
+      // A target's readback steps may rightly fail on a DUT that has stored nothing.
+      if (error instanceof BenchError && trouble)
+        return { expected: "the file to be stored", observed: "nothing to read back" };
       throw error;
     },
   );
@@ -64,7 +71,7 @@ async function judge(subject: Subject, bench: Bench, faults: readonly Fault[]) {
   // Asked before the files are read, which may end the DUT.
   const exit = trouble ? await session.exit(0) : undefined;
   const lost = leadersOf(subject).includes("dut") ? misreceived(subject, exchanged.received) : undefined;
-  const wrong = lost ?? (files.linkproof && (await misstored(session, files.linkproof)));
+  const wrong = lost ?? (files.linkproof && (await misstored(session, files.linkproof, trouble)));
   if (wrong) {
     const ending = lost ? "it ended the transfer as if all was sent" : "it acknowledged the whole file";
     // Where a protocol has no ending, a sender that falls silent has claimed nothing.
@@ -87,7 +94,11 @@ async function judge(subject: Subject, bench: Bench, faults: readonly Fault[]) {
 const guards = new WeakMap<object, Guard | undefined>();
 
 /** One transfer under `faults`, on a DUT of its own. */
-export async function trial(subject: Subject, faults: readonly Fault[]): Promise<Trial> {
+export async function trial(
+  subject: Subject,
+  faults: readonly Fault[],
+  afterTrouble = false,
+): Promise<Trial> {
   const { suite, role, settings, signal } = subject;
   let judged: Awaited<ReturnType<typeof judge>> | undefined;
   const rule: Rule = {
@@ -105,13 +116,16 @@ export async function trial(subject: Subject, faults: readonly Fault[]): Promise
     dialect: {},
     parting: {},
     allowWrites: false,
-    afterTrouble: false,
+    afterTrouble,
     guardFor(link) {
       if (!guards.has(link)) guards.set(link, role.guard?.(settings, false));
       return guards.get(link);
     },
   });
   signal.throwIfAborted();
-  if (!judged || outcome.verdict !== "pass") throw new BenchError(outcome.message);
-  return { ...judged, notes: outcome.notes ?? [], output, stalledMs, cpuDemand };
+  if (judged && outcome.verdict === "pass")
+    return { ...judged, notes: outcome.notes ?? [], output, stalledMs, cpuDemand };
+  // One slip of the bench must not end a long search.
+  if (afterTrouble) throw new BenchError(outcome.message);
+  return trial(subject, faults, true);
 }
