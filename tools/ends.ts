@@ -141,8 +141,15 @@ export async function programEnd(command: string): Promise<End> {
     async connect(signal) {
       link ??= await prepared.connect(child, timeLimit(LONGEST_WAIT_MS, signal, exited.signal));
       void child.exit.then(async ({ description }) => {
-        prepared.readRest?.();
-        await sleep(realClock, LAST_BYTES_MS);
+        for (
+          let round = 0, before = -1;
+          round < 50 && before !== link?.bytesReceived && !link?.end;
+          round++
+        ) {
+          before = link?.bytesReceived ?? 0;
+          prepared.readRest?.();
+          await sleep(realClock, LAST_BYTES_MS);
+        }
         link?.finish(description);
       });
       return link;

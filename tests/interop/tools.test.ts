@@ -8,7 +8,7 @@ import { Random } from "../../core/random.ts";
 import { shellWord } from "../../core/text.ts";
 import { linkproof, MAIN, ROOT, requireTools, scratchFolders, startLinkproof } from "../support/cli.ts";
 
-requireTools("rx", "sx", "sb", "/usr/bin/python3", "/usr/bin/chromium");
+requireTools("rx", "sx", "sb", "socat", "/usr/bin/python3", "/usr/bin/chromium");
 
 const scratch = scratchFolders();
 const FILE = Buffer.from(new Random("file").bytes(4096));
@@ -94,6 +94,18 @@ describe.concurrent("cable", () => {
     cable.stdin.write("q");
     expect(await once(cable, "exit")).toEqual([0, null]);
     expect(readdirSync(cwd).sort()).toEqual(["file", "in"]);
+  });
+
+  test("what one end says before the other is there is kept", async ({ expect }) => {
+    const cwd = scratch();
+    const ends = [
+      "--a",
+      "exec:head -c 1000000 /dev/zero",
+      "--b",
+      "exec:sh -c 'sleep 1; socat -u TCP:{peer} CREATE:copy'",
+    ];
+    expect((await linkproof(["cable", ...ends, "--quiet"], { cwd })).code).toBe(0);
+    expect(readFileSync(join(cwd, "copy"))).toHaveLength(1_000_000);
   });
 
   test("a program that fails is named, with its last words", async ({ expect }) => {

@@ -1,6 +1,7 @@
 import { realClock, within } from "../../core/clock.ts";
-import type { Link } from "../../core/link.ts";
+import { Link } from "../../core/link.ts";
 import { aborted, type End, exitWithin } from "../ends.ts";
+import { carry } from "../line/line.ts";
 import type { Cable } from "./cable.ts";
 import type { EndName } from "./script.ts";
 
@@ -9,15 +10,29 @@ const LAST_WORDS_MS = 5000;
 /** How long the last bytes stay on a pty or port, whose reader we cannot watch. */
 const DRAIN_MS = 500;
 
+/** An end's link, with all that it says kept back until `joined`: a link itself holds only its last 64 KiB. */
+async function patient(end: End, joined: Promise<void>, signal: AbortSignal): Promise<Link> {
+  const link = await end.connect(signal);
+  const later = new Link(link.transport);
+  const gate = new Link({ write: (bytes) => joined.then(() => later.deliver(bytes)), close() {} });
+  void Promise.all([carry(link, [], gate), joined]).then(() => later.finish(link.end ?? "it ended"));
+  return later;
+}
+
 /** Joins two ends until one has gone and the other has had its time, or until `signal` aborts. */
 export async function join(cable: Cable, ends: Record<EndName, End>, signal: AbortSignal): Promise<void> {
-  const [a, b] = await Promise.all([ends.a.connect(signal), ends.b.connect(signal)]);
+  let open = () => {};
+  const joined = new Promise<void>((resolve) => {
+    open = resolve;
+  });
+  const [a, b] = await Promise.all([patient(ends.a, joined, signal), patient(ends.b, joined, signal)]);
   const direction = async (from: EndName, source: Link, destination: Link) => {
     await cable.carry(from, source, destination);
     destination.transport.endInput?.();
   };
   const fromA = direction("a", a, b);
   const fromB = direction("b", b, a);
+  open();
   const left = await Promise.race([
     fromA.then(() => "b" as const),
     fromB.then(() => "a" as const),
