@@ -12,7 +12,7 @@ export interface Delimiters {
 export interface Framing extends Edition, Delimiters {}
 
 export type Bit = 0 | 1;
-export type Kind = "SET" | "UA" | "DISC" | "I" | "RR" | "REJ";
+type Kind = "SET" | "UA" | "DISC" | "I" | "RR" | "REJ";
 
 export interface LinkFrame extends Frame {
   /** `unknown` has a control field of no kind, and `damaged` a wrong BCC1. */

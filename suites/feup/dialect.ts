@@ -32,12 +32,11 @@ export const BCC2_FORMS = {
   inverted: { of: (data: Uint8Array) => parity(data) ^ 0xff, cause: "BCC2 has odd parity; it must be even." },
 } as const;
 
-export type Bcc2Form = keyof typeof BCC2_FORMS;
+type Bcc2Form = keyof typeof BCC2_FORMS;
 export const BCC2_FORM_NAMES = Object.keys(BCC2_FORMS) as Bcc2Form[];
 
 /** A parameter of a program's own invention keeps the value that its sender gave it, in hex. */
-export type ParameterSlot =
-  { type: number; holds: "size" | "name" } | { type: number; holds: "other"; hex: string };
+type ParameterSlot = { type: number; holds: "size" | "name" } | { type: number; holds: "other"; hex: string };
 
 /** What the clean exchange learns. A receiver is spoken to as its own sender speaks. */
 export interface Dialect extends Framing {

@@ -10,11 +10,11 @@ import {
   type Trial,
 } from "./dialect.ts";
 import { EDITION_NAMES, EDITIONS, FROM_RECEIVER, LINKS, type LinkCodes } from "./editions.ts";
-import { TolerantSender } from "./sending.ts";
 import type { Settings } from "./settings.ts";
 import { COMMON_SIZE_ENCODINGS } from "./sizes.ts";
 import type { Heard } from "./station.ts";
 import { learnPace, replyMs } from "./timing.ts";
+import { TolerantSender } from "./tolerant-sender.ts";
 
 export function receiverDialects(settings: Settings, sender?: Dialect): Dialect[] {
   if (!sender) return [{ ...byTheBook(settings), trial: { demands: "all", adapts: true } }];

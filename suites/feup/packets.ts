@@ -10,7 +10,7 @@ export interface Parameter {
   value: Uint8Array;
 }
 
-export interface ControlPacket {
+interface ControlPacket {
   parameters: Parameter[];
   /** Why the packet is not a whole number of TLVs. */
   problem?: string;

@@ -16,9 +16,10 @@ import {
   TEXT_MODE,
   WRAPPING_PACKETS,
 } from "../payload.ts";
-import { begin, pieceSize, refusalOf, type TolerantSender } from "../sending.ts";
+import { begin, refusalOf } from "../sending.ts";
 import { SLIDES } from "../settings.ts";
 import { requireTimeFor } from "../timing.ts";
+import { pieceSize, type TolerantSender } from "../tolerant-sender.ts";
 
 const UNKNOWN_PARAMETER = { type: 0x29, holds: "other", hex: toHex(ascii("rw-r--")) } as const;
 

@@ -5,9 +5,10 @@ import { is } from "../codec.ts";
 import type { FeupBench, FeupRule } from "../dialect.ts";
 import { FROM_RECEIVER } from "../editions.ts";
 import { badBcc1 } from "../faults.ts";
-import { begin, type TolerantSender } from "../sending.ts";
+import { begin } from "../sending.ts";
 import { SLIDES } from "../settings.ts";
 import { expectPrompt, judgeTimeout, patienceMs, requireRetries } from "../timing.ts";
+import type { TolerantSender } from "../tolerant-sender.ts";
 
 /** Delivers a whole file, so that DISC is due. */
 async function afterEnd(bench: FeupBench): Promise<TolerantSender> {

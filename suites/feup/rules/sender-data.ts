@@ -2,11 +2,12 @@ import { concat, equal, hexByte, showBytes, toHex } from "../../../core/bytes.ts
 import { count } from "../../../core/text.ts";
 import { check, fail, setUp, skip, undecided } from "../../../core/verdict.ts";
 import { bodyOf, type LinkFrame, parity, stuff } from "../codec.ts";
+import { packetOf } from "../content.ts";
 import { BCC2_FORMS, type Dialect, type FeupBench, type FeupRule } from "../dialect.ts";
 import { legalModuli } from "../editions.ts";
 import { parameterOf, readControl, readData, SIZE } from "../packets.ts";
 import { ordinaryBytes, pieceWithBcc2, specialRuns, TEXT_MODE, WRAPPING_PACKETS } from "../payload.ts";
-import { begin, connect, fileOfPackets, observe, packetOf, requireOurFile } from "../receiving.ts";
+import { begin, connect, fileOfPackets, observe, requireOurFile } from "../receiving.ts";
 import { SLIDES } from "../settings.ts";
 import { readSize } from "../sizes.ts";
 import { requireTimeFor } from "../timing.ts";

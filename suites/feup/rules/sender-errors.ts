@@ -5,10 +5,11 @@ import { explained } from "../checks.ts";
 import { other } from "../codec.ts";
 import type { FeupRule } from "../dialect.ts";
 import { badBcc1, noise, withExtraFlags } from "../faults.ts";
-import { begin, connect, type TolerantReceiver } from "../receiving.ts";
+import { begin, connect } from "../receiving.ts";
 import { SLIDES } from "../settings.ts";
 import type { Heard } from "../station.ts";
 import { expectPrompt, replyMs, requireRetries } from "../timing.ts";
+import type { TolerantReceiver } from "../tolerant-receiver.ts";
 
 /** Sends `reply` for `frame`, with an RR somewhere in it that the DUT must find. */
 async function expectFound(receiver: TolerantReceiver, frame: Heard, ...reply: Frame[]): Promise<Heard> {

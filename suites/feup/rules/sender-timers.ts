@@ -3,10 +3,11 @@ import { count } from "../../../core/text.ts";
 import { BOUNDED, check, setUp, skip, succeeds } from "../../../core/verdict.ts";
 import { explained } from "../checks.ts";
 import type { FeupRule } from "../dialect.ts";
-import { begin, connect, fileOfPackets, observe, type TolerantReceiver } from "../receiving.ts";
+import { begin, connect, fileOfPackets, observe } from "../receiving.ts";
 import { SLIDES } from "../settings.ts";
 import type { Heard } from "../station.ts";
 import { judgeTimeout, patienceMs, quietMs, requireRetries } from "../timing.ts";
+import type { TolerantReceiver } from "../tolerant-receiver.ts";
 
 /** `retry-reset` loses at least four frames, one more than the handout's example allows, and more while time lasts. */
 const LOSSES = { least: 4, most: 12, withinMs: 16_000 };

@@ -1,0 +1,236 @@
+import type { Session } from "../../core/bench.ts";
+import { difference, equal } from "../../core/bytes.ts";
+import { crc32 } from "../../core/crc.ts";
+import { faulty } from "../../core/faults.ts";
+import type { Frame } from "../../core/frame.ts";
+import { count } from "../../core/text.ts";
+import { check, type Finding, fail, RESENDS, skip } from "../../core/verdict.ts";
+import type { Received, Wire } from "../../core/wire.ts";
+import { bodyOf, is, isFrame, type LinkFrame, other } from "./codec.ts";
+import { contentOf, packetOf, piecesOf } from "./content.ts";
+import type { Dialect, FeupBench } from "./dialect.ts";
+
+import { type Heard, Station } from "./station.ts";
+import { patienceMs, quietMs, replyMs } from "./timing.ts";
+
+/** Bounds a transfer of a file that we have not seen. */
+const MOST_FRAMES = 100_000;
+
+const STUTTER_MS = 50;
+
+/** A receiver that forgives whatever a rule is not about. */
+export class TolerantReceiver extends Station {
+  readonly dialect: Dialect;
+  /** Each command of the DUT, once. The last may be waiting for its answer. */
+  readonly commands: Heard[] = [];
+  /** How many stretches of junk came between them. */
+  strays = 0;
+  private isClosed = false;
+  private heardAt = 0;
+  private repliedAt = -1;
+
+  constructor(
+    readonly bench: FeupBench,
+    readonly session: Session<LinkFrame>,
+    /** Absent if the DUT sends a file of its own. */
+    readonly file: Uint8Array | undefined,
+    private readonly resends = RESENDS,
+  ) {
+    super(session.wire, bench.settings, bench.dialect);
+    this.dialect = bench.dialect;
+    session.onLeave((wire) => this.leave(wire));
+  }
+
+  get frames(): Heard[] {
+    return this.commands.filter(is("I"));
+  }
+
+  get packets(): Uint8Array[] {
+    return this.frames.map((frame) => packetOf(frame, this.dialect));
+  }
+
+  get dataFrames(): Heard[] {
+    return this.frames.filter(({ data }) => data?.[0] === this.dialect.packets.data);
+  }
+
+  get content(): Uint8Array {
+    return contentOf(piecesOf(this.packets, this.dialect), this.dialect);
+  }
+
+  /** The reply that lets the DUT go on from `frame`. */
+  acknowledgement(frame: LinkFrame): LinkFrame {
+    const { addresses, rr } = this.dialect;
+    if (frame.kind === "SET") return this.encode(addresses.ua, "ua");
+    if (frame.kind === "DISC") return this.encode(addresses.disc, "disc");
+    return this.encode(addresses.rr, `rr${rr === "same" ? frame.number : other(frame.number)}`);
+  }
+
+  rejection(frame: LinkFrame): Frame {
+    return faulty(this.encode(this.dialect.addresses.rr, `rej${frame.number}`), "a good frame refused");
+  }
+
+  isRepeat(frame: LinkFrame, of: LinkFrame): boolean {
+    return equal(bodyOf(frame.bytes, this.dialect), bodyOf(of.bytes, this.dialect));
+  }
+
+  async send(...frames: Frame[]): Promise<void> {
+    this.repliedAt = this.wire.clock.now();
+    await this.wire.sendTogether(...frames);
+  }
+
+  /** The DUT's next command within `ms`, be it new or a repeat. */
+  async hear(ms: number): Promise<Heard | undefined> {
+    const isNews = (each: Received<LinkFrame>): each is Heard => {
+      if (each.kind === "junk") this.strays++;
+      return isFrame(each) && this.isCommand(each) && !this.isStutter(each);
+    };
+    const frame = await this.wire.next(ms, isNews);
+    const last = this.commands.at(-1);
+    if (frame && !(last && this.isRepeat(frame, last))) this.commands.push(frame);
+    this.heardAt = frame?.at ?? this.heardAt;
+    return frame;
+  }
+
+  /** The next command, which must come within the DUT's time-out. */
+  async expectCommand(expected: string, ms = patienceMs(this.bench)): Promise<Heard> {
+    return (await this.hear(ms)) ?? fail({ expected, observed: this.wire.absence(ms), doubtful: true });
+  }
+
+  /** Leaves `frame` unanswered, and returns the same frame sent again. */
+  async expectRepeat(frame: Heard, expected = `${frame.label} again after a time-out`): Promise<Heard> {
+    const again = await this.expectCommand(expected);
+    const observed =
+      again.label === frame.label ? `other bytes: ${difference(frame.bytes, again.bytes)}` : again.label;
+    check(this.isRepeat(again, frame), { expected, observed, frame: again });
+    return again;
+  }
+
+  /** Sends a reply that acknowledges nothing: `frame` must come again, at once or after the time-out. */
+  async expectNoProgress(frame: Heard, reply: Frame): Promise<void> {
+    const expected = `${frame.label} again, as ${reply.label} (${reply.fault}) does not acknowledge it`;
+    await this.send(reply);
+    const next = await this.expectCommand(expected);
+    check(this.isRepeat(next, frame), {
+      expected,
+      observed: `that the DUT went on to ${next.label}`,
+      frame: next,
+    });
+  }
+
+  /** Acknowledges the last command until a new one comes; with `ms`, there need be none within that time. */
+  async advance(): Promise<Heard>;
+  async advance(ms: number): Promise<Heard | undefined>;
+  async advance(ms?: number): Promise<Heard | undefined> {
+    const last = this.commands.at(-1);
+    if (!last) return this.expectCommand("SET");
+    const reply = this.acknowledgement(last);
+    const expected = `the next frame after ${reply.label} for ${last.label}`;
+    for (let sent = 1; ; sent++) {
+      await this.send(reply);
+      const next =
+        ms === undefined ? await this.expectCommand(expected, this.progressMs()) : await this.hear(ms);
+      if (!next || !this.isRepeat(next, last)) return next;
+      check(sent <= this.resends, {
+        expected,
+        observed: `${last.label} again, ${count(sent, "time")}`,
+        frame: next,
+        doubtful: true,
+      });
+    }
+  }
+
+  /** Serves the DUT up to its I frame number `index`, and returns that unanswered. START is frame 0. */
+  async upTo(index: number): Promise<Heard> {
+    for (;;) {
+      const frame = this.frames[index];
+      if (frame) return frame;
+      if (this.isAtEnd()) skip(`The DUT's transfer has only ${count(this.frames.length, "I frame")}.`);
+      await this.advance();
+    }
+  }
+
+  /** Serves the DUT up to its last packet, which stays unanswered. */
+  async takeRest(): Promise<void> {
+    while (!this.isAtEnd()) await this.advance();
+  }
+
+  /** Takes the rest of the file, which must be the right one. */
+  async finish(): Promise<void> {
+    await this.takeRest();
+    const finding = this.dialect.intact ? this.contentFinding() : undefined;
+    if (finding) fail(finding);
+  }
+
+  contentFinding(): Finding | undefined {
+    const { file, content } = this;
+    const { ownFile } = this.dialect;
+    if (file)
+      return equal(file, content)
+        ? undefined
+        : { expected: `the file of ${count(file.length, "byte")}`, observed: difference(file, content) };
+    if (!ownFile || crc32(content) === ownFile.crc32) return undefined;
+    return {
+      expected: `the ${count(ownFile.size, "byte")} of the clean exchange`,
+      observed: `other data, ${count(content.length, "byte")}`,
+    };
+  }
+
+  /** Takes the rest of the file, and returns the DISC that must follow it. */
+  async upToDisc(): Promise<Heard> {
+    await this.takeRest();
+    const last = this.commands.at(-1);
+    const disc = last?.kind === "DISC" ? last : await this.advance(replyMs(this.bench) + quietMs(this.bench));
+    const expected = "DISC after the last packet";
+    if (!disc) fail({ expected, observed: this.wire.absence(replyMs(this.bench)), doubtful: true });
+    check(disc.kind === "DISC", { expected, observed: disc.label, frame: disc });
+    return disc;
+  }
+
+  /** Answers DISC, and returns what the DUT sends for UA. */
+  async close(address = this.dialect.addresses.disc): Promise<Heard | undefined> {
+    this.isClosed = true;
+    await this.wire.send(this.encode(address, "disc"));
+    const isClosing = (frame: Received<LinkFrame>): frame is Heard => isFrame(frame) && frame.kind !== "DISC";
+    return this.wire.next(replyMs(this.bench), isClosing);
+  }
+
+  protected isCommand(frame: Heard): boolean {
+    return is("SET", "I", "DISC")(frame);
+  }
+
+  /** How long the next frame may take; a DUT that missed our reply needs its time-out. */
+  protected progressMs(): number {
+    return patienceMs(this.bench);
+  }
+
+  isAtEnd(): boolean {
+    const { packets, ends, ownFile } = this.dialect;
+    const last = this.commands.at(-1);
+    const size = this.file?.length ?? ownFile?.size;
+    const isEndless = this.commands.length > (size ?? MOST_FRAMES) + RESENDS;
+    check(!isEndless, {
+      expected: "the transfer to end",
+      observed: `${this.commands.length} frames, and more`,
+    });
+    if (last?.kind === "DISC") return true;
+    if (ends === "data") return size !== undefined && this.content.length >= size;
+    return last?.data?.[0] === packets.end && this.commands.length > 2;
+  }
+
+  /** Some write a frame twice in a row. That copy is neither a reaction to our reply nor a timer's work. */
+  private isStutter(frame: Heard): boolean {
+    const last = this.commands.at(-1);
+    if (!last || !this.isRepeat(frame, last)) return false;
+    return this.repliedAt >= this.heardAt ? frame.at <= this.repliedAt : frame.at - this.heardAt < STUTTER_MS;
+  }
+
+  /** A DUT that stays up is led to the end of its transfer, where it can start anew. */
+  private async leave(wire: Wire<LinkFrame>): Promise<void> {
+    let frame = this.isClosed ? undefined : this.commands.at(-1);
+    while (frame) {
+      await wire.send(this.acknowledgement(frame));
+      if (frame.kind === "DISC") return void (await wire.next(replyMs(this.bench), is("UA")));
+      frame = await wire.next(patienceMs(this.bench), is("SET", "I", "DISC"));
+    }
+  }
+}
