@@ -11,7 +11,7 @@ import {
 } from "./dialect.ts";
 import { EDITION_NAMES, EDITIONS, FROM_RECEIVER, LINKS, type LinkCodes } from "./editions.ts";
 import type { Settings } from "./settings.ts";
-import { COMMON_SIZE_ENCODINGS } from "./sizes.ts";
+import { COMMON_SIZE_ENCODINGS, type SizeEncoding } from "./sizes.ts";
 import type { Heard } from "./station.ts";
 import { learnPace, replyMs } from "./timing.ts";
 import { TolerantSender } from "./tolerant-sender.ts";
@@ -48,12 +48,15 @@ export function receiverDialectsAfter(failed: Dialect, settings: Settings): Dial
     return tried("file", [...others, { opens: false }]);
   }
   const sizes = settings.sizeEncoding ? [settings.sizeEncoding] : COMMON_SIZE_ENCODINGS;
-  const likeliest = layouts.slice(0, 2);
+  const family = EDITION_NAMES.map((name) => EDITIONS[name]).filter(
+    ({ link }) => link.rr0 === failed.link.rr0,
+  );
+  const likeliest = isOwn ? [{ packets: failed.packets }] : family.map(({ packets }) => ({ packets }));
   const oddities: Partial<Dialect>[] = [
     ...layouts.flatMap((layout) =>
       layout.packets.modulus ? [{ ...layout, firstPacket: 1 - base.firstPacket }] : [],
     ),
-    { nameEndsInNul: !base.nameEndsInNul },
+
     { parameters: base.parameters.toReversed() },
     { lowByteFirst: !base.lowByteFirst },
     { trailingByte: !base.trailingByte },
@@ -62,15 +65,19 @@ export function receiverDialectsAfter(failed: Dialect, settings: Settings): Dial
       ? BCC2_FORM_NAMES.filter((bcc2) => bcc2 !== base.bcc2).map((bcc2) => ({ bcc2 }))
       : []),
   ];
-  const sized = (some: typeof layouts, encodings: typeof sizes | Dialect["sizeEncoding"][]) =>
-    encodings.flatMap((sizeEncoding) => some.map((layout) => ({ ...layout, sizeEncoding })));
+  // A NUL after the name suits nearly all programs in C, and few in other languages.
+  const sized = (some: typeof layouts, encodings: readonly SizeEncoding[], nameEndsInNul: boolean) =>
+    encodings.flatMap((sizeEncoding) => some.map((layout) => ({ ...layout, sizeEncoding, nameEndsInNul })));
+  const [usual, rarer] = [sizes.slice(0, 1), sizes.slice(1)];
   return [
     ...tried("all", [
-      ...sized(layouts, sizes.slice(0, 1)),
-      ...sized(isOwn ? likeliest : layouts, sizes.slice(1)),
+      ...sized(layouts, usual, false),
+      ...sized(layouts, usual, true),
+      ...sized(isOwn ? likeliest : layouts, rarer, true),
+      ...sized(likeliest, rarer, false),
       ...oddities,
     ]),
-    ...tried("file", [...layouts, ...sized(likeliest, sizes.slice(1, 3))]),
+    ...tried("file", [...layouts, ...sized(likeliest, rarer, true)]),
     ...tried("frames", [{}]),
   ];
 }

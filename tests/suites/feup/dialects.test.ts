@@ -99,6 +99,18 @@ test.each(["be3", "ascii-nul", "hex"])(
   },
 );
 
+test.each([true, false])(
+  "a receiver alone is found to want le8, with a NUL after the name: %s",
+  async (nul) => {
+    const isRefused = (packet) =>
+      packet[0] === 1 && (parameterOf(packet, SIZE).length !== 8 || (packet.at(-1) === 0) !== nul);
+    const options = { profile: "auto", dutProfile: "2025", only: ["*.disc"] };
+    const { record } = await judgeInMemory(feup, "receiver", refusing(isRefused), options);
+    expect(record.roles[0].dialect).toMatchObject({ sizeEncoding: "le8", nameEndsInNul: nul });
+    expect(troubles(record)).toEqual([]);
+  },
+);
+
 test("size-encoding fixes the form", async () => {
   const options = { set: { "size-encoding": "be4" }, only: ["*.clean-transfer"] };
   const { record } = await judgeInMemory(feup, "receiver", wantingSize("le4"), options);
