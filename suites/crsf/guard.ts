@@ -24,6 +24,9 @@ const LONGEST_TAKEN = 64;
 /** The allow-list: questions, two frames that a device at most displays, and the unused type. */
 const HARMLESS = new Set<number>([TYPE.ping, TYPE.read, TYPE.heartbeat, TYPE.flightMode, TYPE.unused]);
 
+/** What a source sends beside its RC frames. */
+const TELEMETRY = new Set<number>([TYPE.gps, TYPE.battery, TYPE.linkStatistics, TYPE.attitude]);
+
 /** The types that some firmware obeys: three of RC, write, command, and the KISS, MSP and menu tunnels. */
 const OBEYED = new Set([
   TYPE.channels,
@@ -102,7 +105,7 @@ export class CrsfGuard implements Guard {
   /** `frame` runs from its type to its CRC. */
   private refusal(frame: Uint8Array): string | undefined {
     const [type = 0, destination = 0, origin, number = 0] = frame;
-    if (HARMLESS.has(type)) return undefined;
+    if (HARMLESS.has(type) || (this.allowWrites && TELEMETRY.has(type))) return undefined;
     if (type !== TYPE.channels && type !== TYPE.write && type !== TYPE.command)
       return `a frame of type ${hexByte(type)} is not on the allow-list`;
     if (!this.allowWrites)

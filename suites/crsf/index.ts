@@ -40,7 +40,7 @@ export const crsf: Suite<Settings, Dialect> = {
   profiles: PROFILES,
   settable: SETTABLE,
   roles: [
-    role("source", Source, sourceRules),
+    { ...role("source", Source, sourceRules), commands: "sink" },
     {
       ...role("sink", Sink, sinkRules),
       guard: (settings, allowWrites, link) => (link ? mspGuard() : new CrsfGuard(settings, allowWrites)),
