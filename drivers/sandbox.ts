@@ -72,6 +72,11 @@ export function foldersNamedBy(argv: readonly string[]): string[] {
   const [program = ""] = argv;
   const installed = onPath(basename(program)) === program || program === process.execPath;
   const named = argv.filter((word) => isAbsolute(word) && existsSync(word) && !word.startsWith("/dev/"));
+  // An interpreter that is named by its path, as in pyenv or a venv, gets its libraries and no more.
+  const libraries = [program, ...(named.includes(program) ? [realpathSync(program)] : [])]
+    .filter((path) => isAbsolute(path) && basename(dirname(path)) === "bin")
+    .flatMap((path) => ["lib", "lib64", "pyvenv.cfg"].map((name) => join(dirname(dirname(path)), name)))
+    .filter((path) => existsSync(path));
   const folders = named.flatMap((word) =>
     [word, realpathSync(word)].map((path) => {
       const own = statSync(path).isDirectory() ? path : dirname(path);
@@ -83,7 +88,7 @@ export function foldersNamedBy(argv: readonly string[]): string[] {
   );
   const isHidden = (path: string) => [homedir(), tmpdir()].some((shared) => contains(path, shared));
   const isSystem = (path: string) => SYSTEM_FOLDERS.some((folder) => contains(folder, path));
-  return [...new Set(folders)].filter((path) => !isSystem(path) && !isHidden(path)).sort();
+  return [...new Set([...folders, ...libraries])].filter((path) => !isSystem(path) && !isHidden(path)).sort();
 }
 
 const proven = new Set<boolean>();
