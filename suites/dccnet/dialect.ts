@@ -1,4 +1,4 @@
-import { latin1 } from "../../core/bytes.ts";
+import { fromHex, latin1 } from "../../core/bytes.ts";
 import { decodeAll } from "../../core/frame.ts";
 import { codecFor } from "./codec.ts";
 import { type Edition, type Format, formatOf, isStuffed, REPORT_FORMAT, standardFormat } from "./format.ts";
@@ -66,6 +66,11 @@ function fit(format: Format, bytes: Uint8Array): { framed: number; intact: numbe
   return sizes;
 }
 
+const OPENING_IN_HEX = /^(dcc023c2|c223c0dc|cc0[01])/i;
+
+export const isEncodedTwice = (heard: Uint8Array): boolean =>
+  OPENING_IN_HEX.test(latin1(fromHex(latin1(heard.subarray(0, 16)))));
+
 /** Every way to lay a frame out, those with the fewest mistakes first. */
 function framings(own: Format, hex: Format["encoding"]): Format[] {
   let formats = vary([own, ...editions()], "encoding", ["raw", hex]);
@@ -84,7 +89,7 @@ function framings(own: Format, hex: Format["encoding"]): Format[] {
 /** The format that explains what a DUT sent, if that is not `spoken`. */
 export function otherFormatOf(heard: Uint8Array, spoken: Format): Format | undefined {
   const bytes = heard.subarray(0, MOST_SAMPLED_BYTES);
-  const start = /^(dcc023c2|c223c0dc|cc0[01])/i.exec(latin1(bytes.subarray(0, 8)))?.[0];
+  const start = OPENING_IN_HEX.exec(latin1(bytes.subarray(0, 8)))?.[0];
   const hex = start && /[A-F]/.test(start) ? "upper-case hex" : "hex";
   const own = formatOf(start ? { ...spoken, encoding: hex } : spoken);
   let best = { format: own, ...fit(own, bytes) };

@@ -13,9 +13,10 @@ const MOST_FRAMES = 1500;
 
 export const shortFile = ({ random, dialect }: DccnetBench): Uint8Array => line(random, dialect);
 
-/** A file that takes this DUT three frames, or more if it sends by lines. */
-export const longFile = ({ random, dialect }: DccnetBench): Uint8Array =>
-  text(random, 2 * (dialect.frameSize ?? 200) + 24);
+/** A file that takes this DUT three frames, whether it cuts by size or by lines. */
+export function longFile({ random, dialect: { frameSize = 200 } }: DccnetBench): Uint8Array {
+  return text(random, 2 * frameSize + Math.min(24, frameSize), Math.max(frameSize, 2));
+}
 
 /** Starts the DUT. One that leaves once its file is acknowledged is kept waiting for its last ACK. */
 export async function connect(bench: DccnetBench, file = shortFile(bench)): Promise<Probe> {

@@ -3,9 +3,8 @@ import type { Random } from "../../core/random.ts";
 import { encode, frameImage, type Packet } from "./codec.ts";
 import { type Format, isStuffed, layoutOf, needsEscape, onWire, SOF, standardFormat } from "./format.ts";
 
-const LINE_BYTES = 64;
-/** An odd count, so that no two frames of a usual size are alike. */
-const DISTINCT_LINES = 7;
+/** A prime, so that no two frames of a usual size are alike. */
+const PATTERN_BYTES = 251;
 
 /** Whether a payload of `size` bytes, with no escapes, makes a frame of odd length. */
 export const makesOddFrame = (format: Format, size: number): boolean =>
@@ -57,12 +56,9 @@ export function withWrongChecksum(format: Format, packet: Packet): Packet {
   return { ...packet, bytes: onWire(format, image), fault: "a wrong checksum" };
 }
 
-/** `size` bytes of text in lines. */
-export function text(random: Random, size: number): Uint8Array {
-  const lines = Array.from({ length: DISTINCT_LINES }, () => concat(random.plain(LINE_BYTES - 1), [0x0a]));
-  return Buffer.alloc(size, concat(...lines));
+/** `size` bytes of text, in lines of `lineSize`. Without one, even a DUT that sends by lines has to cut it. */
+export function text(random: Random, size: number, lineSize = size + 1): Uint8Array {
+  const bytes = Buffer.alloc(size, random.plain(PATTERN_BYTES));
+  for (let end = lineSize; end <= size; end += lineSize) bytes[end - 1] = 0x0a;
+  return bytes;
 }
-
-/** `size` bytes of text with no line break, which even a DUT that sends by lines has to cut. */
-export const unbrokenText = (random: Random, size: number): Uint8Array =>
-  Buffer.alloc(size, random.plain(251));

@@ -13,6 +13,7 @@ import type { DccnetBench } from "./settings.ts";
 
 /** Between our writes, so that a DUT which takes one frame per read breaks only the rule on that. */
 const PACE_MS = 40;
+/** How often a watcher is called while bytes may be coming that make no frame. */
 const LOOK_MS = 100;
 
 export type Heard = Packet & { readonly at: number };
@@ -27,7 +28,7 @@ export class Probe extends Station {
   /** Which of the DUT's frames get an ACK. */
   acknowledges: (packet: Packet) => boolean = () => true;
   /** Called at every turn of a wait; it may end the exchange by throwing. */
-  watch = (): void => {};
+  watch: (() => void) | undefined;
   hasEnded = false;
   private lastWriteAt: number;
 
@@ -113,11 +114,11 @@ export class Probe extends Station {
   async until<T>(ms: number, found: () => T | false | undefined): Promise<T | undefined> {
     const deadline = this.wire.clock.now() + ms;
     for (let isOpen = true; ; ) {
-      this.watch();
+      this.watch?.();
       const result = found();
       const left = deadline - this.wire.clock.now();
       if (result || left <= 0 || !isOpen) return result || undefined;
-      isOpen = await this.step(Math.min(left, LOOK_MS));
+      isOpen = await this.step(Math.min(left, this.watch ? LOOK_MS : this.period));
     }
   }
 

@@ -1,8 +1,10 @@
 import { equal } from "../../../core/bytes.ts";
+import { count } from "../../../core/text.ts";
 import { RESENDS, Violation } from "../../../core/verdict.ts";
 import {
   checksumCause,
   framingCause,
+  isEncodedTwice,
   isSame,
   otherFormatOf,
   ownFramingCause,
@@ -10,7 +12,7 @@ import {
 } from "../dialect.ts";
 import { connect, finish, frameNumber } from "../exchange.ts";
 import { type Format, layoutOf } from "../format.ts";
-import { makesOddFrame, unbrokenText } from "../payload.ts";
+import { makesOddFrame, text } from "../payload.ts";
 import { Probe } from "../probe.ts";
 import type { DccnetBench, DccnetRule, Dialect, Habits } from "../settings.ts";
 import { cite } from "../sources.ts";
@@ -109,12 +111,28 @@ async function findWorkingExchange(bench: DccnetBench): Promise<Trial> {
 /** Gives the DUT more than fits any frame, to learn what file takes it several. */
 async function measureFrame(bench: DccnetBench): Promise<number | undefined> {
   const { largest } = layoutOf(bench.dialect);
-  const file = unbrokenText(bench.random, largest + 100);
+  const file = text(bench.random, largest + 100);
   const probe = await Probe.start(bench, file);
   probe.acknowledges = () => false;
   const data = (await frameNumber(probe, 0))?.data;
   const isSound = data?.length && data.length <= largest && equal(data, file.subarray(0, data.length));
   return isSound && probe.heard.every(({ kind }) => kind !== "junk") ? data.length : undefined;
+}
+
+/** Why the DUT does not take our frames, as far as its own show it. */
+function likelyCause({ bench: { dialect, settings }, bytes, heard, packets }: Probe): string | undefined {
+  const [first] = heard;
+  const problem = packets.every((packet) => packet.problem) && packets[0]?.problem;
+  const causes = [
+    isEncodedTwice(bytes) && "The DUT encodes its frames in hex twice.",
+    first?.kind === "junk" &&
+      packets.length > 0 &&
+      `The DUT puts ${count(first.bytes.length, "byte")} of its own before a frame.`,
+    framingCause(dialect, settings),
+    checksumCause(dialect, wantedFormat(dialect, settings)),
+    problem && `The DUT computes checksums in a way of its own (${problem}).`,
+  ];
+  return causes.filter(Boolean).join(" ") || undefined;
 }
 
 export const receive: DccnetRule = {
@@ -123,19 +141,13 @@ export const receive: DccnetRule = {
   says: "Each frame of a clean exchange is acknowledged, and the file is stored.",
   source: cite("files"),
   async run(bench) {
-    const { dialect, settings, dut } = bench;
+    const { dialect, dut } = bench;
     const { probe, isDelivered, violation } = await findWorkingExchange(bench);
     const sends = probe.frames.length > 0;
     const framing = ownFramingCause(dialect);
     const isUnderstood = isDelivered || probe.frames.some(({ problem }) => !problem);
     if (violation) {
-      const cause =
-        framingCause(dialect, settings) ?? checksumCause(dialect, wantedFormat(dialect, settings));
-      const wrongChecksum = !isUnderstood && probe.packets.find(({ problem }) => problem)?.problem;
-      const unknown = wrongChecksum
-        ? `The DUT computes checksums in a way of its own: ${wrongChecksum}.`
-        : undefined;
-      if (framing || !isDelivered) violation.finding.cause = cause ?? unknown;
+      if (framing || !isDelivered) violation.finding.cause = framing ?? likelyCause(probe);
       // A framing of the DUT's own counts as learned only if a whole exchange works in it.
       if (framing || !isUnderstood) {
         dialect.hasShownFormat = probe.packets.length > 0;

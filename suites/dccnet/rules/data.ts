@@ -1,12 +1,13 @@
 import { allByteValues, concat, difference, equal } from "../../../core/bytes.ts";
 import { count } from "../../../core/text.ts";
-import { check, RESENDS, skip } from "../../../core/verdict.ts";
+import { check, NotReady, RESENDS, skip, Violation } from "../../../core/verdict.ts";
 import { encode, frameImage, type Packet } from "../codec.ts";
 import {
   collect,
   connect,
   expectFrame,
   finish,
+  frameNumber,
   longFile,
   receiving,
   requireReceiver,
@@ -14,7 +15,7 @@ import {
   shortFile,
 } from "../exchange.ts";
 import { DLE, EOF, type Format, isStuffed, layoutOf, SOF } from "../format.ts";
-import { checksumBytes, evenSize, makesOddFrame, unbrokenText } from "../payload.ts";
+import { checksumBytes, evenSize, makesOddFrame, text } from "../payload.ts";
 import { Probe } from "../probe.ts";
 import type { DccnetBench, DccnetRule } from "../settings.ts";
 import { cite } from "../sources.ts";
@@ -61,6 +62,16 @@ function openChoices({ format, bench }: Probe): Format[] {
   );
 }
 
+/** A long frame reaches a program in pieces however it is written, and pieces are another rule's subject. */
+async function requirePieces(bench: DccnetBench): Promise<void> {
+  const probe = await receiving(bench);
+  const packet = probe.frame();
+  const answer = probe.watchForAck(packet);
+  await probe.wire.sendInPieces(packet, packet.bytes.length - 8, probe.period / 5);
+  if (!(await probe.within(probe.period, answer)))
+    throw new NotReady("Not decidable: the DUT takes no frame that arrives in pieces, as a long one may.");
+}
+
 export const dataRules: DccnetRule[] = [
   {
     id: "dccnet.node.send",
@@ -88,6 +99,12 @@ export const dataRules: DccnetRule[] = [
       const payloads = trickyPayloads(bench);
       if (dut.takesFiles && !dialect.sendsNothing) {
         const sender = await Probe.start(bench, concat(...payloads));
+        check((await frameNumber(sender, 0)) !== undefined, {
+          expected: "a data frame from an input that is not text",
+          observed: sender.wire.closed ? `none, then ${sender.wire.closed}` : "none",
+          cause: "The DUT may read its input as text.",
+          doubtful: true,
+        });
         await collect(sender, "from an input that is not text");
         checkFile(sender);
         const choices = openChoices(sender);
@@ -121,13 +138,12 @@ export const dataRules: DccnetRule[] = [
     level: "must",
     says: "The largest payload is taken, and none larger is sent.",
     source: cite("sending"),
-    // A long frame reaches a program in pieces, however it is written.
-    needs: ["fragmented"],
+
     async run(bench) {
       const { dialect, dut, random } = bench;
       const { largest } = layoutOf(dialect);
       if (dut.takesFiles && !dialect.sendsNothing) {
-        const file = unbrokenText(random, evenSize(dialect, largest + 100));
+        const file = text(random, evenSize(dialect, largest + 100));
         const sender = await connect(bench, file);
         sender.acknowledges = () => false;
         const frame = await expectFrame(sender, 0);
@@ -143,7 +159,10 @@ export const dataRules: DccnetRule[] = [
         });
       }
       const probe = await receiving(bench);
-      await deliverInAny(probe, unbrokenText(random, largest), openChoices(probe));
+      await deliverInAny(probe, text(random, largest), openChoices(probe)).catch(async (error) => {
+        if (error instanceof Violation) await requirePieces(bench);
+        throw error;
+      });
       await finish(probe);
     },
   },

@@ -14,7 +14,7 @@ import {
   shortFile,
 } from "../exchange.ts";
 import { layoutOf, RST, RST_ID } from "../format.ts";
-import { unbrokenText } from "../payload.ts";
+import { text } from "../payload.ts";
 import { Probe } from "../probe.ts";
 import type { DccnetBench, DccnetRule } from "../settings.ts";
 import { cite, section } from "../sources.ts";
@@ -64,10 +64,7 @@ async function expectTheirEnd(probe: Probe): Promise<void> {
 /** Our END comes first, on an empty frame; the DUT's file ends just where a frame does. */
 async function endFirst(bench: DccnetBench): Promise<void> {
   const { frameSize } = bench.dialect;
-  const probe = await Probe.start(
-    bench,
-    frameSize ? unbrokenText(bench.random, 2 * frameSize) : longFile(bench),
-  );
+  const probe = await Probe.start(bench, frameSize ? text(bench.random, 2 * frameSize) : longFile(bench));
   probe.acknowledges = () => false;
   const isDuplex = await probe.tryToDeliver(probe.frame(), 1);
   probe.acknowledges = () => !isDuplex || probe.hasEnded;

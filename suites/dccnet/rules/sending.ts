@@ -118,7 +118,9 @@ export const sendingRules: DccnetRule[] = [
       fail({
         expected: `${first.label} again while our frames keep coming`,
         observed: probe.wire.absence(busyMs, "no resend"),
-        cause: "The DUT resends only when a read times out, so any traffic puts its resend off.",
+        cause: probe.wire.closed
+          ? undefined
+          : "The DUT may resend only when a read times out, so that any traffic puts its resend off.",
         doubtful: true,
       });
     },

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { ascii, concat, toHex } from "../../../core/bytes.ts";
+import { ascii, concat, latin1, toHex } from "../../../core/bytes.ts";
 import { encode } from "../../../suites/dccnet/codec.ts";
 import { REPORT_FORMAT, standardFormat } from "../../../suites/dccnet/format.ts";
 import { dccnet } from "../../../suites/dccnet/index.ts";
@@ -69,7 +69,32 @@ test("where nothing works in a framing of the DUT's own, the report says just th
 });
 
 test.each([
+  [/hex twice/, ({ bytes }) => ascii(toHex(bytes))],
+  [/4 bytes of its own before/, ({ bytes }) => concat([0, 0, 0, bytes.length], bytes)],
+  [/way of its own/, ({ bytes }) => concat(bytes).fill(0x31, 20, 24)],
+])("a DUT that takes no frame of ours is told %s", async (cause, change) => {
+  const program = node({
+    hear: async () => {},
+    transmit(frame) {
+      return super.transmit({ ...frame, bytes: change(frame) });
+    },
+  });
+  expect(resultOf(await judge(program, { only: only("receive") }), "receive").cause).toMatch(cause);
+});
+
+test.each([
   ["sends only in answer to a frame", "2024", node(answering)],
+  [
+    "sends a line in each frame",
+    "2018",
+    node({
+      run() {
+        const lines = latin1(this.peer.files[0].bytes).match(/[^\n]{1,60000}\n?|\n/g) ?? [];
+        this.outbox.splice(0, Number.POSITIVE_INFINITY, ...lines.map(ascii));
+        return super.run();
+      },
+    }),
+  ],
   ["sends the largest frames", "2024", speaking({ payloadSize: 4096 })],
   ["sends frames of 7 bytes", "2019", speaking({ payloadSize: 7 })],
   ["takes its checksum after stuffing", "2019", speaking({ checksumTaken: "after-stuffing" })],
