@@ -14,6 +14,7 @@ import {
   onWire,
   RST,
   readField,
+  SYNC,
   widthOf,
   writeField,
 } from "./format.ts";
@@ -132,7 +133,9 @@ function hasKnownIdAndFlags(format: Format, header: Buffer): boolean {
 function countedBody(format: Format, bytes: Uint8Array, header: Buffer, lengthAt: number): Body {
   // What would be read as a length here is a SYNC or a part of another header, and could swallow many frames.
   const start = bytes.subarray(0, header.length * widthOf(format));
-  if (!hasKnownIdAndFlags(format, header) && nextOpening(format, start, 1) < start.length)
+  const inner = nextOpening(format, start, 1);
+  const hasThirdSync = inner === SYNC.length * widthOf(format);
+  if (hasThirdSync || (inner < start.length && !hasKnownIdAndFlags(format, header)))
     return "the start of a frame inside another's header";
   const length = readField(format, header, lengthAt);
   const sizes = { bytes: length, "hex characters": length >> 1, "the header too": length - header.length };

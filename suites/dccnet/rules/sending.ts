@@ -16,7 +16,7 @@ const WATCHED_RESENDS = 20;
 const NO_RESENDS = "Not decidable: the DUT does not keep resending.";
 
 const copiesOf = (probe: Probe, frame: Packet) =>
-  probe.packets.filter(({ kind, id }) => kind === "data" && id === frame.id);
+  probe.packets.filter((each) => each.kind === "data" && each.id === frame.id && !probe.isInterleaved(each));
 
 /** Waits until `frame` has been resent `amount` times, or the DUT stops; gives all its copies. */
 async function awaitResends(probe: Probe, frame: Packet, amount: number): Promise<Heard[]> {

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { allByteValues, ascii, concat, fromHex, toHex } from "../../../core/bytes.ts";
-import { decodeAll } from "../../../core/frame.ts";
+import { Decoder, decodeAll } from "../../../core/frame.ts";
 import { codecFor, encode, payloadsOf } from "../../../suites/dccnet/codec.ts";
 import { PROFILES } from "../../../suites/dccnet/profiles.ts";
 import { fuzzCodec, readVectors } from "../../support/codec.ts";
@@ -62,4 +62,12 @@ test("a 2019 payload keeps to its size after stuffing", () => {
   const sizes = (file, size) => payloadsOf(formatOf("2019"), file, size).map(({ length }) => length);
   expect(sizes(concat(new Uint8Array(511), [0xcd, 0x1b, 1]), 512)).toEqual([511, 3]);
   expect(sizes(fromHex("cdcd"), 1)).toEqual([1, 1]);
+});
+
+test.each([4, 8, 10, 12])("an ACK written %i bytes into another frame is read at once", (at) => {
+  const ack = wireOf(frames.find(({ name }) => name === "ACK 0 of 2018"));
+  const decoder = new Decoder(codecFor(formatOf("2018")));
+  expect(goodLabels([...decoder.push(concat(exampleOf("2018").subarray(0, 2 * at), ack))])).toEqual([
+    "ACK 0",
+  ]);
 });
