@@ -102,6 +102,14 @@ export const faultyNodes = {
   "ack-format": [
     {
       program: node({
+        acknowledge() {
+          return this.transmit(ack(this.format, 0));
+        },
+        confirms: () => true,
+      }),
+    },
+    {
+      program: node({
         acknowledge({ id, isEnd }) {
           return this.transmit(encode(this.format, { id, flags: ACK | (isEnd ? END : 0), data: NO_DATA }));
         },
@@ -267,6 +275,16 @@ export const faultyNodes = {
   ],
   end: [
     { program: node({ isOver: () => false }) },
+    {
+      program: node({
+        onData(packet) {
+          return packet.data.length > 0 ? super.onData(packet) : undefined;
+        },
+        store() {
+          if (this.last?.isEnd) super.store();
+        },
+      }),
+    },
     {
       program: node({
         isOver() {
