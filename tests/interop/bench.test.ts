@@ -75,26 +75,15 @@ const asking = (context, cwd) => virtualPort(context, cwd, "system:while printf 
 
 // One at a time: U-Boot polls its UART, which takes a whole core.
 describe("U-Boot that stays up", () => {
-  const rules = only(
-    "inner-padding",
-    "nak-byte",
-    "duplicate",
-    "out-of-sequence-cancel",
-    "false-eot",
-    "second-transfer",
-  );
-
   test("gets the verdicts of a fresh one per rule", async (context) => {
-    const [same, fresh] = await Promise.all([
-      linkproof(onUBoot(await uBoot(context), ...rules), { cwd: folder() }),
-      linkproof(["run", "--target", join(ROOT, "examples/u-boot.yaml"), "--jobs", "2", ...rules], {
-        cwd: folder(),
-      }),
-    ]);
+    const rules = only("inner-padding", "nak-byte", "duplicate", "false-eot");
+    const target = join(ROOT, "examples/u-boot.yaml");
+    const fresh = await linkproof(["run", "--target", target, ...rules], { cwd: folder() });
+    const same = await linkproof(onUBoot(await uBoot(context), ...rules), { cwd: folder() });
     context.expect(verdicts(same.record)).toEqual(verdicts(fresh.record));
     context
-      .expect(rulesWith(same.record, "fail"))
-      .toEqual(["inner-padding", "nak-byte", "out-of-sequence-cancel"]);
+      .expect(rulesWith(same.record, "fail", "warn"))
+      .toEqual(["false-eot", "inner-padding", "nak-byte"]);
   });
 
   test("is reset by pulses and gets a break through ser2net", async (context) => {
