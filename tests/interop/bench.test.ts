@@ -17,7 +17,6 @@ requireTools("gcc", "socat", "/usr/sbin/ser2net", "stty", "setsid", "qemu-system
 const folder = scratchFolders();
 const modemLines = join(folder(), "modem-lines.so");
 const only = (...names) => names.flatMap((name) => ["--only", `*.${name}`]);
-const verdicts = (record) => record.results.map(({ id, verdict }) => `${verdict} ${id}`);
 
 beforeAll(() => {
   execFileSync("gcc", ["-shared", "-fPIC", "-o", modemLines, join(ROOT, "tests/interop/duts/modem-lines.c")]);
@@ -75,15 +74,16 @@ const asking = (context, cwd) => virtualPort(context, cwd, "system:while printf 
 
 // One at a time: U-Boot polls its UART, which takes a whole core.
 describe("U-Boot that stays up", () => {
-  test("gets the verdicts of a fresh one per rule", async (context) => {
-    const rules = only("inner-padding", "nak-byte", "duplicate", "false-eot");
-    const target = join(ROOT, "examples/u-boot.yaml");
-    const fresh = await linkproof(["run", "--target", target, ...rules], { cwd: folder() });
-    const same = await linkproof(onUBoot(await uBoot(context), ...rules), { cwd: folder() });
-    context.expect(verdicts(same.record)).toEqual(verdicts(fresh.record));
+  test("gets the verdicts that xmodem.test.ts asserts of a fresh one per rule", async (context) => {
+    const rules = only("inner-padding", "nak-byte", "duplicate", "false-eot", "second-transfer");
+    const { record } = await linkproof(onUBoot(await uBoot(context), ...rules), { cwd: folder() });
     context
-      .expect(rulesWith(same.record, "fail", "warn"))
-      .toEqual(["false-eot", "inner-padding", "nak-byte"]);
+      .expect(["pass", "fail", "warn"].map((verdict) => rulesWith(record, verdict)))
+      .toEqual([
+        ["clean-transfer", "duplicate", "second-transfer"],
+        ["inner-padding", "nak-byte"],
+        ["false-eot"],
+      ]);
   });
 
   test("is reset by pulses and gets a break through ser2net", async (context) => {
