@@ -15,7 +15,7 @@ export const writeFields = (fields: FieldValues): string =>
     .map(([name, value]) => (value === undefined ? "" : `${name}=${value};`))
     .join("");
 
-export function readFields(text: string): FieldList {
+function readFields(text: string): FieldList {
   const values = new Map<string, string>();
   let problem: string | undefined;
   for (const field of text.match(/[^;]*;|[^;]+/g) ?? []) {

@@ -13,7 +13,7 @@ import type { BatchBench } from "./settings.ts";
 const MODIFIED = Date.UTC(2001, 1, 3, 4, 5, 6);
 
 /** XMODEM's tolerant sender, with block 0 before the file and the closing block after it. */
-export class TolerantBatchSender extends TolerantSender {
+class TolerantBatchSender extends TolerantSender {
   declare protected readonly bench: BatchBench;
   header = headerOf({ name: plainName(this.random), bytes: this.file, modified: MODIFIED });
 
