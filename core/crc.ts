@@ -30,6 +30,10 @@ export function crc32(bytes: Uint8Array): number {
   return ~value >>> 0;
 }
 
-export const sum8 = (bytes: Uint8Array): number => bytes.reduce((sum, byte) => sum + byte, 0) & 0xff;
+export function sum8(bytes: Uint8Array): number {
+  let sum = 0;
+  for (let index = 0; index < bytes.length; index++) sum += bytes[index] ?? 0;
+  return sum & 0xff;
+}
 
 export const xor8 = (bytes: Uint8Array): number => bytes.reduce((sum, byte) => sum ^ byte, 0);

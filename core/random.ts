@@ -39,7 +39,9 @@ export class Random {
 
   /** Lower-case letters and digits: a payload that no protocol treats specially. */
   plain(length: number): Uint8Array {
-    return new Uint8Array(length).map(() => PLAIN.charCodeAt(this.integer(0, PLAIN.length - 1)));
+    const bytes = Buffer.allocUnsafe(length);
+    for (let at = 0; at < length; at++) bytes[at] = PLAIN.charCodeAt(this.fraction() * PLAIN.length);
+    return new Uint8Array(bytes.buffer, bytes.byteOffset, length);
   }
 
   /** Draws until a value is `suitable`. */

@@ -41,6 +41,8 @@ const FRAME_WEIGHT = 256;
 const MOST_AWAITED_BYTES = 8192;
 const MOST_TRAILING_BYTES = 8192;
 
+const RELEASED = new BenchError("the wire was used after its release");
+
 const weight = (frame: Frame) => frame.bytes.length + FRAME_WEIGHT;
 
 /** Frames in and out of a link, with deadlines. Every wait is bounded, and ends when the link does. */
@@ -235,7 +237,7 @@ export class Wire<F extends Frame> {
     this.options.signal?.removeEventListener("abort", this.alarm.stop);
     this.enqueue(this.decoder.flush());
     if (giveBack) this.link.unread(concat(...this.trailing.splice(0)));
-    this.failure ??= new BenchError("the wire was used after its release");
+    this.failure ??= RELEASED;
     this.alarm.stop();
   }
 

@@ -86,7 +86,7 @@ export function memoryDut<S>(
         readBack: () => hangUp().then(peek),
         async stop() {
           await hangUp();
-          stopping.abort();
+          stopping.abort("stopped");
           // A bug in the program must not pass for the defect that it was written to have.
           if (crash) throw crash;
           return {};

@@ -20,6 +20,8 @@ const STALL_MS = 350;
 /** The real time that a program on a quiet host takes to react. */
 const REACTION_MS = 5;
 
+const OVER = new Undecided("The attempt is over.");
+
 export interface AttemptPlan extends Pick<SessionContext, "storage" | "parting" | "guardFor"> {
   rule: Rule;
   dut: Dut;
@@ -144,7 +146,7 @@ export async function attempt(plan: AttemptPlan): Promise<Attempt> {
   await endSession().catch(record);
   cancelLimit();
   plan.signal.removeEventListener("abort", interrupt);
-  limit.abort();
+  limit.abort(OVER);
 
   const violation = [thrown, thrown instanceof NotReady && thrown.cause].find(
     (error) => error instanceof Violation,
