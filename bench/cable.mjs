@@ -5,7 +5,7 @@ import { readFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { fileURLToPath } from "node:url";
 
-const [seconds = 5, ...suite] = process.argv.slice(2);
+const [seconds = 15, ...suite] = process.argv.slice(2);
 const MAIN = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
 const cpuMs = (pid) => Number(readFileSync(`/proc/${pid}/schedstat`, "latin1").split(" ")[0]) / 1e6;
 

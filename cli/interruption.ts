@@ -3,6 +3,8 @@ import { Interrupted } from "../core/usage.ts";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 const INTERRUPTED_EXIT = 130;
+/** npm and timeout pass a signal on that we got too; that is no second Ctrl-C. */
+const ECHO_MS = 1000;
 
 /**
  * Runs `work`, which gives the exit code, with a signal that Ctrl-C aborts. A second Ctrl-C does not wait for
@@ -12,7 +14,12 @@ export async function interruptible(work: (signal: AbortSignal) => Promise<numbe
   const interruption = new AbortController();
   const { signal } = interruption;
   setMaxListeners(0, signal);
-  const interrupt = () => (signal.aborted ? process.exit(INTERRUPTED_EXIT) : interruption.abort());
+  let firstAt: number | undefined;
+  const interrupt = () => {
+    firstAt ??= performance.now();
+    if (performance.now() - firstAt > ECHO_MS) process.exit(INTERRUPTED_EXIT);
+    interruption.abort();
+  };
   for (const name of SIGNALS) process.on(name, interrupt);
   try {
     process.exitCode = await work(signal);

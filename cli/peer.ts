@@ -8,7 +8,7 @@ const HELP = `
 Examples:
   linkproof peer xmodem --role sender --in firmware.bin --serial /dev/ttyUSB0
   linkproof peer feup --role receiver --out downloads/ --pty /tmp/ttyA --loop
-  linkproof peer msp --listen 5760 --loop
+  linkproof peer msp --role device --listen 5760 --loop
 
 Exit: 0 done, 1 the other side made it give up, 2 wrong usage, 3 the bench broke.`;
 

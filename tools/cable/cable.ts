@@ -10,7 +10,7 @@ import { travel } from "../line/travel.ts";
 import type { EndName, Order } from "./script.ts";
 
 /** The bit error rate that the noise key adds. */
-export const NOISE = 0.002;
+const NOISE = 0.002;
 const MOST_KINDS = 30;
 
 export interface CableSpec {

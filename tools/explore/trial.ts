@@ -42,19 +42,20 @@ function misreceived({ files, transfer }: Subject, received: Uint8Array | undefi
   return { expected, observed: difference(file, received) };
 }
 
+const NOTHING_STORED = { expected: "the file to be stored", observed: "that the readback steps failed" };
+
 /** What is wrong with the file that the DUT was sent, as far as it can be read back. */
 const misstored = (
   session: Session<Frame>,
   file: Uint8Array,
-  trouble?: string,
+  isClean: boolean,
 ): Promise<Failure | undefined> =>
   session.expectStored(file).then(
     () => undefined,
     (error: unknown) => {
       if (error instanceof Violation) return error.finding;
       // A target's readback steps may rightly fail on a DUT that has stored nothing.
-      if (error instanceof BenchError && trouble)
-        return { expected: "the file to be stored", observed: "nothing to read back" };
+      if (error instanceof BenchError && !isClean) return NOTHING_STORED;
       throw error;
     },
   );
@@ -71,16 +72,13 @@ async function judge(subject: Subject, bench: Bench, faults: readonly Fault[]) {
   // Asked before the files are read, which may end the DUT.
   const exit = trouble ? await session.exit(0) : undefined;
   const lost = leadersOf(subject).includes("dut") ? misreceived(subject, exchanged.received) : undefined;
-  const wrong = lost ?? (files.linkproof && (await misstored(session, files.linkproof, trouble)));
+  const wrong =
+    lost ?? (files.linkproof && (await misstored(session, files.linkproof, !trouble && faults.length === 0)));
   if (wrong) {
     const ending = lost ? "it ended the transfer as if all was sent" : "it acknowledged the whole file";
     // Where a protocol has no ending, a sender that falls silent has claimed nothing.
-    const claim =
-      !trouble && !(lost && transfer.endless)
-        ? ending
-        : exit?.code === 0
-          ? "it exited with code 0"
-          : undefined;
+    const cameToEnd = !trouble && !(lost && transfer.endless) && wrong !== NOTHING_STORED;
+    const claim = cameToEnd ? ending : exit?.code === 0 ? "it exited with code 0" : undefined;
     const observed = [wrong.observed, trouble].filter(Boolean).join("; ");
     return { ...exchanged, failure: { expected: wrong.expected, observed, claim } };
   }
