@@ -2,7 +2,8 @@ import type { Command } from "commander";
 import { settingsByName } from "../core/settings.ts";
 import { catalogue, profileNamed, type Rule, type Suite } from "../core/suite.ts";
 import { UsageError } from "../core/usage.ts";
-import { loadSuite, SUITES } from "../runner/load-suite.ts";
+import { loadSuite } from "../runner/load-suite.ts";
+import { SUITES } from "../suites/index.ts";
 
 const marks = ({ slow, writes }: Rule) => `${slow ? "†" : ""}${writes ? "‡" : ""}`;
 

@@ -28,8 +28,8 @@ const FLOOD_OUTPUT_BYTES = 8 * 1024 * 1024;
 const HANG_UP_GRACE_MS = 150;
 const INTERRUPT_GRACE_MS = 500;
 const MOST_GRACES = 12;
-/** Programs give way to us, so that a spinning one cannot delay our timers. */
-const NICENESS = 10;
+/** Programs give way to us, so that spinning ones cannot delay our timers; more would starve them on a busy host. */
+const NICENESS = 5;
 const LOAD_SAMPLE_MS = 400;
 
 /** Real pipes: Node's own are sockets, on which opening /dev/stdin or /dev/stdout fails. */

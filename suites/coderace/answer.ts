@@ -9,7 +9,7 @@ import {
   firstDifference,
   type Reply,
   typed,
-} from "../exercise.ts";
+} from "../exercise/suite.ts";
 import { COORDINATES, encodePacket, type Report, reportOf, spacedHex, type Vehicle } from "./codec.ts";
 
 export interface Dialect extends ExerciseDialect {

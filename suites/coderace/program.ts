@@ -1,7 +1,7 @@
 import { fromHex } from "../../core/bytes.ts";
 import type { Frame } from "../../core/frame.ts";
 import type { Wire } from "../../core/wire.ts";
-import { print, readLine } from "../exercise-program.ts";
+import { print, readLine } from "../exercise/program.ts";
 import { decodePacket, hasLength, hasMarkers, type Report } from "./codec.ts";
 
 /** The reference role. */

@@ -2,7 +2,7 @@ import { concat, view } from "../../core/bytes.ts";
 import { type Rule, unwritten } from "../../core/suite.ts";
 import { quoted } from "../../core/text.ts";
 import { check, fail, setUp } from "../../core/verdict.ts";
-import type { ExerciseSettings } from "../exercise.ts";
+import type { ExerciseSettings } from "../exercise/suite.ts";
 import {
   type Answer,
   asNumber,

@@ -9,7 +9,7 @@ import {
   firstDifference,
   type Reply,
   typed,
-} from "../exercise.ts";
+} from "../exercise/suite.ts";
 import { ASKS_TEXT, CHOICES, type Direction, encode } from "./codec.ts";
 
 export interface Dialect extends ExerciseDialect {

@@ -1,5 +1,5 @@
 import type { Suite } from "../../core/suite.ts";
-import { ENDINGS, type ExerciseSettings, lineCodec, TIME_LIMIT_MS, timeLimit } from "../exercise.ts";
+import { ENDINGS, type ExerciseSettings, lineCodec, TIME_LIMIT_MS, timeLimit } from "../exercise/suite.ts";
 import type { Dialect } from "./dialogue.ts";
 import { Program } from "./program.ts";
 import { DOCUMENT, rules } from "./rules.ts";

@@ -1,6 +1,6 @@
 import type { Frame } from "../../core/frame.ts";
 import type { Wire } from "../../core/wire.ts";
-import { print, readLine } from "../exercise-program.ts";
+import { print, readLine } from "../exercise/program.ts";
 import { ASKS_CHOICE, ASKS_TEXT, CHOICES, decode, encode } from "./codec.ts";
 
 /** The reference role. */

@@ -3,7 +3,7 @@ import type { Random } from "../../core/random.ts";
 import type { Rule } from "../../core/suite.ts";
 import { quoted } from "../../core/text.ts";
 import { check, type Finding, fail, skip } from "../../core/verdict.ts";
-import { type ExerciseSettings, firstDifference } from "../exercise.ts";
+import { type ExerciseSettings, firstDifference } from "../exercise/suite.ts";
 import { ALPHABET, ASKS_CHOICE, ASKS_TEXT, LETTERS, LONGEST_TEXT } from "./codec.ts";
 import {
   answerIn,

@@ -3,7 +3,7 @@ import type { Bench } from "../../core/bench.ts";
 import type { Frame } from "../../core/frame.ts";
 import { quoted } from "../../core/text.ts";
 import { type Finding, fail } from "../../core/verdict.ts";
-import { ask, firstDifference, type Reply } from "../exercise.ts";
+import { ask, firstDifference, type Reply } from "../exercise/suite.ts";
 import { bytesAtMost, linesOf, type Traffic } from "./codec.ts";
 import { type Dialect, END_OF_TRANSMISSION, type Settings } from "./settings.ts";
 

@@ -2,7 +2,7 @@ import { latin1 } from "../../core/bytes.ts";
 import type { Codec, Frame } from "../../core/frame.ts";
 import type { Peer } from "../../core/suite.ts";
 import { count } from "../../core/text.ts";
-import { nextInput, print } from "../exercise-program.ts";
+import { nextInput, print } from "../exercise/program.ts";
 import { type Packet, readPacket } from "./codec.ts";
 import { END_OF_TRANSMISSION, type Settings } from "./settings.ts";
 

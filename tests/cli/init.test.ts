@@ -2,8 +2,9 @@ import { expect, test } from "vitest";
 import { targetText } from "../../cli/init-text.ts";
 import { targetSchema } from "../../drivers/target.ts";
 import { parseYaml } from "../../drivers/yaml-file.ts";
-import { loadSuite, SUITES } from "../../runner/load-suite.ts";
+import { loadSuite } from "../../runner/load-suite.ts";
 import { resolveTarget } from "../../runner/resolve.ts";
+import { SUITES } from "../../suites/index.ts";
 
 const read = (text) => parseYaml(text, "linkproof.yaml", targetSchema).value;
 

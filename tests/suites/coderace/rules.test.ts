@@ -6,7 +6,7 @@ import { decodePacket, encodePacket, hasLength, hasMarkers } from "../../../suit
 import { coderace } from "../../../suites/coderace/index.ts";
 import { Program } from "../../../suites/coderace/program.ts";
 import { EXAMPLE, EXAMPLE_LINE } from "../../../suites/coderace/vehicles.ts";
-import { lineCodec } from "../../../suites/exercise.ts";
+import { lineCodec } from "../../../suites/exercise/suite.ts";
 import { proveRules } from "../../support/catalogue.ts";
 import { readVectors } from "../../support/codec.ts";
 import { judgeInMemory, resultOf, rulesWith } from "../../support/memory.ts";

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { ascii } from "../../../core/bytes.ts";
-import { lineCodec } from "../../../suites/exercise.ts";
-import { nextInput } from "../../../suites/exercise-program.ts";
+import { nextInput } from "../../../suites/exercise/program.ts";
+import { lineCodec } from "../../../suites/exercise/suite.ts";
 import { ALPHABET, ASKS_CHOICE, ASKS_TEXT, decode, encode } from "../../../suites/hexcodec/codec.ts";
 import { hexcodec } from "../../../suites/hexcodec/index.ts";
 import { Program } from "../../../suites/hexcodec/program.ts";

@@ -1,8 +1,8 @@
 // What the reference roles of the message exercises share.
-import { ascii, latin1 } from "../core/bytes.ts";
-import type { Frame } from "../core/frame.ts";
-import type { Wire } from "../core/wire.ts";
-import { TIME_LIMIT_MS, typed } from "./exercise.ts";
+import { ascii, latin1 } from "../../core/bytes.ts";
+import type { Frame } from "../../core/frame.ts";
+import type { Wire } from "../../core/wire.ts";
+import { TIME_LIMIT_MS, typed } from "./suite.ts";
 
 /** What is typed next, however long that takes, or undefined once the input has ended. */
 export async function nextInput(wire: Wire<Frame>): Promise<Frame | undefined> {

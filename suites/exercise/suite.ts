@@ -1,12 +1,12 @@
 // What the message exercises share: text is typed on the link, and the answer comes back on it.
-import type { Bench, Session } from "../core/bench.ts";
-import { ascii, latin1, view } from "../core/bytes.ts";
-import { sleep } from "../core/clock.ts";
-import { type Codec, type Frame, junk } from "../core/frame.ts";
-import { durationSetting } from "../core/settings.ts";
-import { count, quoted, seconds } from "../core/text.ts";
-import { check, type Finding, skip } from "../core/verdict.ts";
-import type { Wire } from "../core/wire.ts";
+import type { Bench, Session } from "../../core/bench.ts";
+import { ascii, latin1, view } from "../../core/bytes.ts";
+import { sleep } from "../../core/clock.ts";
+import { type Codec, type Frame, junk } from "../../core/frame.ts";
+import { durationSetting } from "../../core/settings.ts";
+import { count, quoted, seconds } from "../../core/text.ts";
+import { check, type Finding, skip } from "../../core/verdict.ts";
+import type { Wire } from "../../core/wire.ts";
 
 export interface ExerciseSettings {
   timeLimit: number;
