@@ -4,7 +4,8 @@ import { roleOf, settingsOf } from "../dist/core/suite.js";
 import { FAULT_KINDS } from "../dist/core/transfer.js";
 import { memoryDut } from "../dist/drivers/memory.js";
 import { painter } from "../dist/reports/terminal.js";
-import { loadSuite, SUITES } from "../dist/runner/load-suite.js";
+import { loadSuite } from "../dist/runner/load-suite.js";
+import { SUITES } from "../dist/suites/index.js";
 import { trialLines } from "../dist/tools/explore/report.js";
 import { Explorer } from "../dist/tools/explore/search.js";
 

@@ -29,11 +29,13 @@ export interface CableFlags {
   script?: string;
   record?: string;
   quiet?: boolean;
+  allowWrites?: boolean;
   profile?: string;
   set?: string[];
 }
 
 const NAMES = ["a", "b"] as const;
+const DANGER = "in this protocol a damaged request can become one that changes the device.";
 const ARROWS = { a: "a -> b", b: "a <- b" };
 /** Traffic is left out while this much of it waits for a slow reader of our output. */
 const MOST_UNSHOWN_BYTES = 1024 * 1024;
@@ -66,7 +68,8 @@ async function protocolOf(name: string | undefined, flags: CableFlags) {
   const suite = await loadSuite(name);
   const settings = settingsOf(suite, flags.profile, parseSettings(flags.set));
   const codec = anyOf(suite.roles.map((role) => role.codec(settings)));
-  return { codec, transfer: suite.transfer?.(settings), portBaud: suite.baud };
+  const isGuarded = !flags.allowWrites && suite.roles.some(({ guard }) => guard);
+  return { codec, transfer: suite.transfer?.(settings), portBaud: suite.baud, isGuarded };
 }
 
 export async function runCable(
@@ -74,12 +77,16 @@ export async function runCable(
   flags: CableFlags,
   interrupted: AbortSignal,
 ): Promise<number> {
-  const { codec, transfer, portBaud = 115200 } = await protocolOf(suite, flags);
+  const { codec, transfer, portBaud = 115200, isGuarded } = await protocolOf(suite, flags);
   const { script, record, baud, seed } = flags;
   const orders = [
     ...(script === undefined ? [] : parseScript(readTextFile(script), (line) => `${script}:${line}`)),
     ...parseScript((flags.fault ?? []).join("\n"), () => "--fault"),
   ];
+  const changesBytes =
+    flags.ber || flags.fer || orders.some(({ kind }) => kind === "corrupt" || kind === "garbage");
+  if (isGuarded && changesBytes)
+    throw new UsageError(`--ber, --fer, corrupt and garbage need --allow-writes: ${DANGER}`);
   const makers = NAMES.map((name) => parseEnd(flags[name], baud ?? portBaud));
   const capture =
     record === undefined ? undefined : new Capture(record, `out: from ${flags.a}; in: from ${flags.b}`);
@@ -90,6 +97,7 @@ export async function runCable(
   const began = clock.now();
   const cable = new Cable({
     ...{ clock, seed, baud, orders, codec, transfer },
+    keepsFramesWhole: isGuarded,
     delayMs: flags.delay,
     bitErrorRate: flags.ber,
     frameErrorRate: flags.fer,
@@ -111,6 +119,7 @@ export async function runCable(
       status.print(cable.isUnplugged ? "The cable is unplugged." : "The cable is plugged in.");
     },
     n() {
+      if (isGuarded) return status.print(`Noise needs --allow-writes: ${DANGER}`);
       cable.isNoisy = !cable.isNoisy;
       status.print(cable.isNoisy ? "Noise is on." : "Noise is off.");
     },

@@ -37,6 +37,7 @@ export function addCable(program: Command): void {
     .option("--fer <rate>", "the chance that a data frame is damaged", rate("--fer"))
     .option("--fault <sentence>", 'a fault such as "drop the third ACK" (repeatable)', collect)
     .option("--script <file>", "such sentences, one a line")
+    .option("--allow-writes", "damage bytes even where that could change a device, as in msp")
     .option("--record <file>", "write the traffic as pcapng")
     .option("--quiet", "show no traffic, only the totals")
     .option("--profile <name>", "the protocol's edition")

@@ -108,6 +108,29 @@ describe.concurrent("cable", () => {
     expect(readFileSync(join(cwd, "copy"))).toHaveLength(1_000_000);
   });
 
+  test("bytes of a guarded protocol are damaged only with --allow-writes", async ({ expect }) => {
+    const cwd = scratch();
+    const words = [
+      "cable",
+      "msp",
+      "--a",
+      "exec:sh -c 'sleep 1; head -c 2000 /dev/zero'",
+      "--b",
+      "exec:dd of=copy",
+      "--quiet",
+    ];
+    const refused = await linkproof([...words, "--ber", "1"], { cwd });
+    expect([refused.code, refused.stderr, readdirSync(cwd)]).toEqual([
+      2,
+      expect.stringContaining("need --allow-writes"),
+      [],
+    ]);
+    expect((await linkproof(words, { cwd, input: "n" })).stdout).toContain("Noise needs --allow-writes");
+    expect(readFileSync(join(cwd, "copy"))).toEqual(Buffer.alloc(2000));
+    await linkproof([...words, "--ber", "1", "--allow-writes"], { cwd });
+    expect(readFileSync(join(cwd, "copy"))).toEqual(Buffer.alloc(2000, 0xff));
+  });
+
   test("a program that fails is named, with its last words", async ({ expect }) => {
     const ends = ["--a", "exec:sh -c 'echo no luck >&2; exit 4'", "--b", "exec:cat"];
     const { code, stdout } = await linkproof(["cable", ...ends], { cwd: scratch() });

@@ -109,6 +109,20 @@ test("unplugging loses what is on its way at that moment, and noise damages it",
   expect([bytes.subarray(0, 2000).some(Boolean), bytes.subarray(2000).some(Boolean)]).toEqual([false, true]);
 });
 
+test("where frames must stay whole, unplugging cuts none", async () => {
+  const { bytes } = await through(
+    { ...XMODEM, baud: 10_000, keepsFramesWhole: true },
+    async ({ write, clock, cable }) => {
+      write(concat(block(1), block(2), block(3)));
+      await sleep(clock, 60);
+      cable.isUnplugged = true;
+      await sleep(clock, 140);
+      cable.isUnplugged = false;
+    },
+  );
+  expect(toHex(bytes)).toBe(toHex(concat(block(1), block(3))));
+});
+
 test("whatever is no whole frame still gets through, and a checksum block is not kept waiting", async () => {
   const sent = [block(1, CHECKS.checksum), Buffer.from("=> "), block(2).subarray(0, 50)];
   const { arrivals } = await through(XMODEM, async ({ write, clock }) => {

@@ -36,7 +36,7 @@ test.each([
   ["xmodem", "standard"],
   ["dccnet", "2018"],
   ["dccnet", "2024"],
-])("the reference pair of %s %s lies within 5%% of the corrected formula", async (name, profile) => {
+])("the reference pair of %s %s lies within 5 percent of the corrected formula", async (name, profile) => {
   const lists = { fer: [0.3, 0.6], delay: [10, 150], baud: [38400, 9600], size: [128, 32] };
   const { sweeps } = await study(name, { profile, frames: 12, ...lists });
   expect(sweeps.map(({ factor, points }) => [factor, points.length])).toEqual(

@@ -24,6 +24,8 @@ export interface CableSpec {
   /** Without it, the cable sees only bytes. */
   codec?: Codec<Frame>;
   transfer?: Transfer;
+  /** Unplugging loses whole frames only: the start of one and the end of another could make a third. */
+  keepsFramesWhole?: boolean;
   /** Called as each frame arrives, or would have. */
   show(from: EndName, frame: Parcel): void;
 }
@@ -47,12 +49,16 @@ export class Cable {
     const overrun = ({ bytes }: Parcel) => {
       totals.overrunBytes += bytes.length;
     };
+    let isCut = false;
+    let isInFrame = false;
     const stages = [
       ...(codec ? [framing(codec, clock), this.frameFaults(from, codec)] : []),
       travel(clock, { ...this.spec, overrun }),
       changing((piece) => {
         totals.bytes += piece.bytes.length;
-        return [this.isUnplugged ? { ...piece, lost: true, fault: "the cable is unplugged" } : piece];
+        if (!(isInFrame && this.spec.keepsFramesWhole)) isCut = this.isUnplugged;
+        isInFrame = Boolean(piece.more);
+        return [isCut ? { ...piece, lost: true, fault: "the cable is unplugged" } : piece];
       }),
       bitErrors(
         () => bitErrorRate + (this.isNoisy ? NOISE : 0),
