@@ -63,6 +63,8 @@ export interface Epilogue {
   cpuDemand?: number;
   /** How long it had to wait for a core each time, on average. */
   starvedMs?: number;
+  /** How long it waited for the processor in all, if that was most of its life. */
+  heldUpMs?: number;
 }
 
 /** One life of the DUT, for one attempt at one rule. */

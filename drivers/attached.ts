@@ -1,14 +1,12 @@
 import { realClock, sleep } from "../core/clock.ts";
 import type { Dut, Instance } from "../core/dut.ts";
 import type { Link } from "../core/link.ts";
-import { UsageError, unknownWord } from "../core/usage.ts";
 import { BenchError } from "../core/verdict.ts";
 import { placeholdersIn } from "./command.ts";
 import { endpoint } from "./endpoint.ts";
-import { hasTerminal, NO_TERMINAL } from "./operator.ts";
 import { MAIN_LINK } from "./program-links.ts";
 import type { Binding } from "./serial.ts";
-import { Steps, textsOfSteps } from "./steps.ts";
+import { checkSteps, Steps, textsOfSteps } from "./steps.ts";
 import type { DutSpec, Surroundings } from "./target.ts";
 import { Workspace } from "./workspace.ts";
 
@@ -16,14 +14,6 @@ import { Workspace } from "./workspace.ts";
 const RETURN_MS = 10_000;
 /** How long after its reset steps a board may still take its port away. */
 const LATE_DROP_MS = 3000;
-
-function checkSteps({ reset = [], prepare = [], readback = [], links = {} }: DutSpec): void {
-  for (const { prompt, link } of [...reset, ...prepare, ...readback]) {
-    if (prompt && !hasTerminal()) throw new UsageError(NO_TERMINAL);
-    if (link && !Object.hasOwn(links, link))
-      throw new UsageError(unknownWord("link", link, Object.keys(links)));
-  }
-}
 
 async function endsWithin(link: Link, ms: number, signal: AbortSignal): Promise<boolean> {
   const deadline = realClock.now() + ms;
@@ -33,7 +23,10 @@ async function endsWithin(link: Link, ms: number, signal: AbortSignal): Promise<
 
 /** A DUT that we did not start: it stays up, and is reset as the target says. Tests pass a mock `binding`. */
 export function attachedDut(spec: DutSpec, { base, baud }: Surroundings, binding?: Binding): Dut {
-  checkSteps(spec);
+  checkSteps(
+    [spec.reset ?? [], spec.prepare ?? [], spec.readback ?? []].flat(),
+    Object.keys(spec.links ?? {}),
+  );
   const main = endpoint(spec, baud, binding);
   const others = Object.entries(spec.links ?? {}).map(
     ([name, link]) => [name, endpoint(link, baud, binding)] as const,

@@ -141,6 +141,7 @@ export class Child {
 
   private async endFamily(): Promise<Epilogue> {
     const notes: string[] = [];
+    const lifeMs = realClock.now() - this.began;
     if (!(await within(realClock, HANG_UP_GRACE_MS, this.exit))) {
       this.interrupt();
       if (!(await this.exitsAfterInterrupt())) {
@@ -164,6 +165,7 @@ export class Child {
       notes,
       cpuDemand: runningMs / Math.max(1, runningMs, afterMs - waitingMs),
       starvedMs: waitingMs / Math.max(1, turns),
+      heldUpMs: waitingMs > lifeMs / 2 ? waitingMs : undefined,
     };
   }
 

@@ -1,6 +1,6 @@
 import { accessSync, constants, existsSync, statSync } from "node:fs";
 import { basename, delimiter, isAbsolute, join, resolve } from "node:path";
-import { quoted } from "../core/text.ts";
+import { quoted, shellWord } from "../core/text.ts";
 import { UsageError } from "../core/usage.ts";
 import { BenchError } from "../core/verdict.ts";
 
@@ -37,6 +37,10 @@ const INLINE_CODE = /^-(\w*c|e|m|-eval)$/;
 
 const isFile = (path: string) => statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
 
+/** Whether a word is the script of `sh -c`, in which a folder's name must be quoted. */
+export const isShellCode = (words: readonly string[], index: number): boolean =>
+  /^-\w*c$/.test(words[index - 1] ?? "") && /^(ba|da|z)?sh$/.test(basename(words[index - 2] ?? ""));
+
 /** Anchors the program, an interpreter's script and words that start with ./ or ../ in `base`. */
 export function anchorWords(words: readonly string[], base: string): string[] {
   let scriptMayFollow = false;
@@ -47,7 +51,7 @@ export function anchorWords(words: readonly string[], base: string): string[] {
     else if (INTERPRETER.test(basename(word))) scriptMayFollow = true;
     const isProgram = index === 0 && (word.includes("/") || (!onPath(word) && isLocalFile(word, base)));
     if (isAbsolute(word) || !(isScript || isProgram || /^\.\.?\//.test(word))) return word;
-    return join(base, word);
+    return isShellCode(words, index) ? `${shellWord(base)}/${word}` : join(base, word);
   });
 }
 

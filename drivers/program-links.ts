@@ -102,7 +102,8 @@ async function tcpLink(
       const limit = timeLimit(CONNECT_MS, signal);
       const socket: Socket | undefined = await (acceptor?.accept(limit) ??
         dial({ host: LOOPBACK, port }, limit).catch(() => undefined));
-      if (socket) return streamLink(socket, socket, endReason(child, "the program closed the connection"));
+      if (socket)
+        return streamLink(socket, socket, endReason(child, "the program closed the connection"), !acceptor);
       const awaited = kind === "port" ? `listen on port ${port}` : `dial ${values.peer}`;
       const exit = await within(realClock, 0, child.exit);
       return deadLink(

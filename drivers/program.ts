@@ -17,9 +17,10 @@ import {
   programLink,
 } from "./program-links.ts";
 import { relayWords } from "./relay.ts";
-import { bubblewrap, foldersNamedBy, requireBubblewrap } from "./sandbox.ts";
+import { bubblewrap, requireBubblewrap } from "./sandbox.ts";
+import { foldersNamedBy } from "./sandbox-folders.ts";
 import { shaped } from "./serial-shaping.ts";
-import { Steps, textsOfSteps } from "./steps.ts";
+import { checkSteps, Steps, textsOfSteps } from "./steps.ts";
 import type { DutSpec, Surroundings } from "./target.ts";
 import { timeLimit } from "./time-limit.ts";
 import { warpFolder, warpObstacle, warpWords } from "./warp.ts";
@@ -64,6 +65,8 @@ export function programDut(spec: DutSpec, surroundings: Surroundings): Dut {
   const endpoints = new Map(
     Object.entries(spec.links ?? {}).map(([name, link]) => [name, endpoint(link, surroundings.baud)]),
   );
+  const links = [...kinds.keys(), ...endpoints.keys()].filter((name) => name !== MAIN_LINK);
+  checkSteps([...(spec.prepare ?? []), ...(spec.readback ?? [])], links);
   const used = placeholdersIn(command, spec.stdin ?? "", ...textsOfSteps(spec));
   const program = { spec, surroundings, words, kinds, endpoints, usesOut: used.includes("out") };
   const ports = spec.sandbox ? undefined : portRange(spec);
@@ -73,7 +76,7 @@ export function programDut(spec: DutSpec, surroundings: Surroundings): Dut {
       warps: true,
       takesFiles: used.includes("in"),
       toldWhereToStore: program.usesOut,
-      links: [...kinds.keys(), ...endpoints.keys()].filter((name) => name !== MAIN_LINK),
+      links,
       mostAtOnce:
         endpoints.size > 0 ? 1 : ports && Math.ceil((ports.last - ports.first + 1) / kinds.size / 2),
     },

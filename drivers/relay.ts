@@ -23,7 +23,12 @@ async function relay(net: typeof import("node:net"), children: typeof import("no
   const dial = (bridge: Bridge) => {
     const socket = net.connect({ ...options, port: bridge.port });
     const again = () => setTimeout(dial, 25, bridge);
-    socket.once("error", again).once("connect", () => carry(socket.off("error", again), bridge.socketPath));
+    socket.once("error", again).once("connect", () => {
+      if (socket.localPort !== bridge.port) return carry(socket.off("error", again), bridge.socketPath);
+      // The kernel has connected us to ourselves.
+      socket.resetAndDestroy();
+      again();
+    });
   };
   for (const bridge of JSON.parse(plan) as Bridge[]) {
     if (bridge.kind === "port") dial(bridge);

@@ -1,10 +1,9 @@
 import { spawnSync } from "node:child_process";
-import { existsSync, lstatSync, readlinkSync, realpathSync, statSync } from "node:fs";
-import { homedir, tmpdir } from "node:os";
-import { basename, dirname, isAbsolute, join, sep } from "node:path";
+import { existsSync, lstatSync, readlinkSync } from "node:fs";
 import { BenchError } from "../core/verdict.ts";
 import { onPath } from "./command.ts";
 import { requireLinux } from "./libc.ts";
+import { SYSTEM_FOLDERS } from "./sandbox-folders.ts";
 
 export interface Confinement {
   /** The whole sandbox; without it, only /dev is private. */
@@ -15,21 +14,7 @@ export interface Confinement {
   writable: readonly string[];
 }
 
-const SYSTEM_FOLDERS = [
-  "/usr",
-  "/bin",
-  "/sbin",
-  "/lib",
-  "/lib32",
-  "/lib64",
-  "/libx32",
-  "/etc",
-  "/opt",
-  "/nix",
-];
 const PASSED_VARIABLES = /^(PATH|LANG|LANGUAGE|LC_\w+|TZ|TERM|JAVA_HOME|PYENV_\w+)$/;
-
-const contains = (folder: string, path: string) => `${path}${sep}`.startsWith(join(folder, sep));
 
 function systemMounts(): string[] {
   return SYSTEM_FOLDERS.filter((folder) => existsSync(folder)).flatMap((folder) =>
@@ -65,30 +50,6 @@ export function bubblewrap({ sandbox, ptys, readable, writable }: Confinement): 
     ...writable.flatMap((path) => ["--bind", path, path]),
     ...["--remount-ro", "/", "--"],
   ];
-}
-
-/** What a sandboxed command must be able to read: the folders of the files that its words name. */
-export function foldersNamedBy(argv: readonly string[]): string[] {
-  const [program = ""] = argv;
-  const installed = onPath(basename(program)) === program || program === process.execPath;
-  const named = argv.filter((word) => isAbsolute(word) && existsSync(word) && !word.startsWith("/dev/"));
-  // An interpreter that is named by its path, as in pyenv or a venv, gets its libraries and no more.
-  const libraries = [program, ...(named.includes(program) ? [realpathSync(program)] : [])]
-    .filter((path) => isAbsolute(path) && basename(dirname(path)) === "bin")
-    .flatMap((path) => ["lib", "lib64", "pyvenv.cfg"].map((name) => join(dirname(dirname(path)), name)))
-    .filter((path) => existsSync(path));
-  const folders = named.flatMap((word) =>
-    [word, realpathSync(word)].map((path) => {
-      const own = statSync(path).isDirectory() ? path : dirname(path);
-      // An interpreter outside the system's folders keeps its libraries beside its bin folder.
-      const isPrefixed = word === program && installed && /^(bin|shims)$/.test(basename(own));
-      const folder = isPrefixed ? dirname(own) : own;
-      return [homedir(), tmpdir()].some((shared) => contains(folder, shared)) ? path : folder;
-    }),
-  );
-  const isHidden = (path: string) => [homedir(), tmpdir()].some((shared) => contains(path, shared));
-  const isSystem = (path: string) => SYSTEM_FOLDERS.some((folder) => contains(folder, path));
-  return [...new Set([...folders, ...libraries])].filter((path) => !isSystem(path) && !isHidden(path)).sort();
 }
 
 const proven = new Set<boolean>();

@@ -3,10 +3,11 @@ import { realClock, sleep, within } from "../core/clock.ts";
 import type { Digest, StartOptions, Stored } from "../core/dut.ts";
 import type { Link } from "../core/link.ts";
 import { parseDuration, quoted, seconds } from "../core/text.ts";
+import { UsageError, unknownWord } from "../core/usage.ts";
 import { BenchError, Undecided } from "../core/verdict.ts";
 import { Child } from "./child.ts";
 import { anchorWords, fillText, fillWords, locateProgram, splitWords } from "./command.ts";
-import { promptOperator } from "./operator.ts";
+import { hasTerminal, NO_TERMINAL, promptOperator } from "./operator.ts";
 import type { Step } from "./step-spec.ts";
 import type { DutSpec } from "./target.ts";
 import { timeLimit } from "./time-limit.ts";
@@ -21,6 +22,20 @@ const MOST_SEARCHED_BYTES = 1024 * 1024;
 
 export const textsOfSteps = ({ prepare = [], reset = [], readback = [] }: DutSpec): string[] =>
   [...prepare, ...reset, ...readback].flatMap((step) => step.run ?? step.send ?? []);
+
+/** Refuses steps that can never work. `links` are the names of the target's further links. */
+export function checkSteps(steps: readonly Step[], links: readonly string[]): void {
+  for (const { prompt, link } of steps) {
+    if (prompt && !hasTerminal()) throw new UsageError(NO_TERMINAL);
+    if (link && !links.includes(link)) throw new UsageError(unknownWord("link", link, links));
+  }
+}
+
+/** A link is heard as a character per byte, so text beyond ASCII may have come as UTF-8 or as Latin-1. */
+const inEitherEncoding = (pattern: string) =>
+  pattern.replace(/\[(?:\\.|[^\]\\])*\]|\\.|([^\p{ASCII}])/gsu, (whole, letter?: string) =>
+    letter ? `(?:${letter}|${latin1(Buffer.from(letter))})` : whole,
+  );
 
 const durationOf = (value: string | number | undefined, otherwise: number) =>
   parseDuration(String(value)) ?? otherwise;
@@ -131,11 +146,12 @@ export class Steps {
 
   private async expect(pattern: string, step: Step, timeoutMs: number): Promise<void> {
     const deadline = realClock.now() + timeoutMs;
+    const wanted = inEitherEncoding(pattern);
     const left = () => deadline - realClock.now();
     for (;;) {
       const link = await this.linkOf(step, left());
-      const heard = await this.hear(pattern, link, left());
-      const found = this.search(pattern, heard);
+      const heard = await this.hear(wanted, link, left());
+      const found = this.search(wanted, heard);
       if (found) {
         this.context.transcript.remark(`saw ${quoted(found[0])}`);
         return link.unread(Buffer.from(heard.slice(found.index + found[0].length), "latin1"));

@@ -1,11 +1,12 @@
+import { Socket } from "node:net";
 import type { Readable, Writable } from "node:stream";
 import { Link } from "../core/link.ts";
 
 /** Says why a stream ended. It may take a moment to find out, as when a program is just exiting. */
 export type EndReason = () => Promise<string> | string;
 
-/** A link over a socket or a pair of pipes. */
-export function streamLink(input: Readable, output: Writable, endReason: EndReason): Link {
+/** A link over a socket or a pair of pipes. With `resets`, a TCP connection that the other side has ended is reset. */
+export function streamLink(input: Readable, output: Writable, endReason: EndReason, resets = false): Link {
   const link = new Link({
     write(bytes) {
       if (!output.writable || output.write(bytes)) return undefined;
@@ -19,6 +20,8 @@ export function streamLink(input: Readable, output: Writable, endReason: EndReas
     },
     endInput: () => output.end(),
     close() {
+      // Whoever closes first keeps its port for a minute, so the next start could not bind it. A reset frees it.
+      if (resets && input instanceof Socket && input.readableEnded && input.writable) input.resetAndDestroy();
       output.destroy();
       input.destroy();
     },

@@ -51,7 +51,13 @@ export async function dial(address: Address, signal: AbortSignal): Promise<Socke
         socket.once("error", reject).once("close", () => signal.removeEventListener("abort", giveUp));
         socket.once("connect", () => {
           signal.removeEventListener("abort", giveUp);
-          resolve(socket);
+          // While nobody listens on a port of the ephemeral range, the kernel may connect us to ourselves.
+          if (socket.localPort !== socket.remotePort || socket.localAddress !== socket.remoteAddress)
+            resolve(socket);
+          else {
+            socket.resetAndDestroy();
+            reject(new Error("nobody listens"));
+          }
         });
       });
     } catch (error) {

@@ -1,6 +1,6 @@
 import { setMaxListeners } from "node:events";
 import type { Bench, SessionFiles } from "../core/bench.ts";
-import type { Clock } from "../core/clock.ts";
+import { type Clock, within } from "../core/clock.ts";
 import { diagnose } from "../core/diagnosis.ts";
 import type { Dut, Epilogue } from "../core/dut.ts";
 import type { Codec, Frame } from "../core/frame.ts";
@@ -15,6 +15,8 @@ import { LiveSession, type SessionContext } from "./session.ts";
 
 /** No rule waits this long; it bounds one that a DUT could keep going for ever. */
 const LONGEST_ATTEMPT_MS = 30 * 60_000;
+/** How long a rule that was told to stop may take over it. */
+const WINDING_UP_MS = 10_000;
 /** A delay of this much, as the DUT feels it, can change what it does. */
 const STALL_MS = 350;
 /** The real time that a program on a quiet host takes to react. */
@@ -74,6 +76,14 @@ function outcomeOf(error: unknown, rule: Rule): Outcome {
   if (error instanceof Undecided) return { verdict: "inconclusive", message: error.message };
   const blame = error instanceof BenchError ? "" : "The rule or linkproof itself broke: ";
   return { verdict: "error", message: blame + messageOf(error) };
+}
+
+/** A rule that waits on something other than its wire must not outlast Ctrl-C or the limit. */
+async function untilAbandoned(running: Promise<void>, clock: Clock, signal: AbortSignal): Promise<void> {
+  const aborted = new Promise((resolve) => signal.addEventListener("abort", resolve));
+  const ended = running.then(() => true);
+  if (!signal.aborted) await Promise.race([ended, aborted]);
+  if (!(await within(clock, WINDING_UP_MS * clock.speed, ended))) throw signal.reason;
 }
 
 /** Runs a rule once, on a DUT of its own, and leaves nothing running. */
@@ -139,9 +149,11 @@ export async function attempt(plan: AttemptPlan): Promise<Attempt> {
     thrown = signal.aborted ? signal.reason : error;
     outcome = outcomeOf(thrown, rule);
   };
-  await Promise.resolve()
-    .then(() => rule.run(bench))
-    .catch(record);
+  await untilAbandoned(
+    Promise.resolve().then(() => rule.run(bench)),
+    clock,
+    signal,
+  ).catch(record);
   const worstDelay = stalls();
   await endSession().catch(record);
   cancelLimit();
@@ -155,8 +167,10 @@ export async function attempt(plan: AttemptPlan): Promise<Attempt> {
   const events = transcript.events();
   if (violation) outcome.cause ??= violation.finding.cause ?? diagnose(events, dut.record.link);
   for (const remark of epilogue.notes ?? []) note(remark);
-  const stalledMs = Math.round(Math.max(worstDelay, epilogue.starvedMs ?? 0) * clock.speed);
   const wasSilent = violation !== undefined && !events.some(({ from }) => from === "dut");
+  // Many short waits for the processor can keep a program from even starting up.
+  const heldUpMs = wasSilent ? (epilogue.heldUpMs ?? 0) : 0;
+  const stalledMs = Math.round(Math.max(worstDelay, epilogue.starvedMs ?? 0, heldUpMs) * clock.speed);
   return {
     outcome: { ...outcome, notes: notes.size > 0 ? [...notes] : undefined },
     doubtful:

@@ -33,5 +33,8 @@ test.each([
 test("a rule's own bug is an error, never the DUT's failure", async () => {
   const suite = toy(rule("clean"), rule("buggy", { run: async () => undefined.field }));
   const { record } = await judgeInMemory(suite, "device", async () => {});
-  expect(resultOf(record, "buggy")).toMatchObject({ verdict: "error", message: /itself broke/ });
+  expect(resultOf(record, "buggy")).toMatchObject({
+    verdict: "error",
+    message: expect.stringMatching(/itself broke/),
+  });
 });

@@ -1,8 +1,8 @@
 import { ascii, concat, latin1, view } from "../../core/bytes.ts";
 
-export const OPENING = "CODERACE";
+const OPENING = "CODERACE";
 export const CLOSING = "2020";
-export const UNITS_PER_DEGREE = 1_800_000;
+const UNITS_PER_DEGREE = 1_800_000;
 const FIRST_YEAR = 2000;
 
 /** In the packet's order. Bit `n` of the location byte, from the lowest, says that the nth is north or east. */

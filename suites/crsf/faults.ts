@@ -18,7 +18,7 @@ export const STARTUP_MS = 3000;
 
 const MOST_SPACERS = 4;
 
-export const unusedFrame = (size: number): CrsfFrame => encode(TYPE.unused, new Uint8Array(size).fill(0xff));
+const unusedFrame = (size: number): CrsfFrame => encode(TYPE.unused, new Uint8Array(size).fill(0xff));
 
 /**
  * With an 8-bit CRC, a harmless frame can happen to complete a harmful one that began inside the bytes before

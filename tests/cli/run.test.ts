@@ -81,7 +81,7 @@ describe.concurrent("the built command", () => {
     const rules = JSON.parse((await linkproof(["rules", "xmodem", "--profile", "pic", "--json"])).stdout);
     expect(rules.find(({ id }) => id === "xmodem.sender.padding")).toMatchObject({
       level: "must",
-      source: /PIC/,
+      source: expect.stringMatching(/PIC/),
     });
     expect(rules.map(({ id }) => id)).not.toContain("xmodem.sender.crc-mode");
   });

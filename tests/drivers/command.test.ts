@@ -31,6 +31,12 @@ test("only the program, an interpreter's script and ./ words are resolved", () =
   expect(anchored("sh -c tx")).toEqual(["sh", "-c", "tx"]);
 });
 
+test("a shell's script that starts with ./ works from a folder of any name", () => {
+  expect(anchorWords(["sh", "-c", "./prog a//b <{tty}"], "/a b;c").at(-1)).toBe(
+    "'/a b;c'/./prog a//b <{tty}",
+  );
+});
+
 test("a value is one word whatever it holds, and other braces stay", () => {
   const values = { in: ["a b;", "{out}"], out: ["$(x)"] };
   expect(fillWords(["{in}", "-o={out}", "{other}", "{}"], values)).toEqual([

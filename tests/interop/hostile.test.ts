@@ -59,7 +59,7 @@ describe.concurrent("a DUT that misbehaves as a program", () => {
     expect(resultOf(record, "start").verdict).toBe("pass");
     expect(resultOf(record, "checksum-fallback")).toMatchObject({
       verdict: "inconclusive",
-      message: /interrupted/,
+      message: expect.stringMatching(/interrupted/),
     });
     expect(run.leftovers()).toEqual([]);
   });

@@ -32,7 +32,7 @@ test("a silent DUT fails the clean exchange, and no other rule is waited out", a
   expect(resultOf(record, "duplicate")).toMatchObject({
     verdict: "inconclusive",
     attempts: 0,
-    message: /clean-transfer/,
+    message: expect.stringMatching(/clean-transfer/),
   });
   expect(exitCode(record)).toBe(1);
 });
@@ -76,7 +76,7 @@ test("a DUT that stays up and gets stuck leaves the rest inconclusive", async ()
   expect(resultOf(record, "eot")).toMatchObject({
     verdict: "inconclusive",
     attempts: 0,
-    message: /no longer ready/,
+    message: expect.stringMatching(/no longer ready/),
   });
 });
 

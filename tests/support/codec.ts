@@ -7,7 +7,7 @@ import { Decoder } from "../../core/frame.ts";
 export const readVectors = (suite) =>
   JSON.parse(readFileSync(new URL(`../../vectors/${suite}.json`, import.meta.url), "utf8"));
 
-export function decodeInPieces(codec, bytes, size) {
+function decodeInPieces(codec, bytes, size) {
   const decoder = new Decoder(codec);
   return [...chunks(bytes, size).flatMap((piece) => [...decoder.push(piece)]), ...decoder.flush()];
 }
