@@ -22,6 +22,8 @@ const STALL_MS = 350;
 /** The real time that a program on a quiet host takes to react. */
 const REACTION_MS = 5;
 
+const CROWDED =
+  "The program waited for a core most of the time. If its timers count processor time, rerun it with --jobs 1 on an idle host.";
 const OVER = new Undecided("The attempt is over.");
 
 export interface AttemptPlan extends Pick<SessionContext, "storage" | "parting" | "guardFor"> {
@@ -50,6 +52,8 @@ export interface Attempt {
   durationMs: number;
   speed: number;
   stalledMs?: number;
+  /** The program spent most of its life waiting for a core, which slows timers that count processor time. */
+  wasCrowded: boolean;
   /** The host's delays were so long that what was awaited in vain may only have been late. */
   mayHaveMissed: boolean;
   /** It measured a time that is wrong by more than the host's delays. */
@@ -167,6 +171,7 @@ export async function attempt(plan: AttemptPlan): Promise<Attempt> {
   const events = transcript.events();
   if (violation) outcome.cause ??= violation.finding.cause ?? diagnose(events, dut.record.link);
   for (const remark of epilogue.notes ?? []) note(remark);
+  if (violation?.finding.doubtful && epilogue.heldUpMs !== undefined) note(CROWDED);
   const wasSilent = violation !== undefined && !events.some(({ from }) => from === "dut");
   // Many short waits for the processor can keep a program from even starting up.
   const heldUpMs = wasSilent ? (epilogue.heldUpMs ?? 0) : 0;
@@ -182,6 +187,7 @@ export async function attempt(plan: AttemptPlan): Promise<Attempt> {
     durationMs: Math.round((clock.now() - began) / clock.speed),
     stalledMs: stalledMs >= STALL_MS ? stalledMs : undefined,
     speed: clock.speed,
+    wasCrowded: epilogue.heldUpMs !== undefined,
     mayHaveMissed: 2 * (stalledMs + REACTION_MS * clock.speed) > transcript.shortestSilenceMs,
     isClearOfTiming: 2 * stalledMs < (violation?.finding.marginMs ?? 0),
     cpuDemand: epilogue.cpuDemand ?? 0,

@@ -168,11 +168,13 @@ export class Examiner {
     const affordable = (cores * SPINNERS_PER_CORE) / Math.min(1, this.cpuDemand * clock.speed);
     const wanted =
       plan.jobs ?? Math.min(MOST_JOBS, this.cpuDemand > 0.5 && clock.speed > 1 ? cores : affordable);
-    const wasBusy = previous?.speed === 1 && previous.stalledMs;
+    const wasBusy = previous?.speed === 1 && (previous.stalledMs || previous.wasCrowded);
     const jobs = Math.min(wanted, mostAtOnce, wasBusy ? cores : wanted);
     // All of a role waits for its clean exchange, so that goes first.
     // Long rules start first where they run side by side; on one board, the quick verdicts come first.
-    const priority = previous || rule === this.role.rules[0] ? 0 : Boolean(rule.slow) === fresh ? 1 : 2;
+    const usual = previous || rule === this.role.rules[0] ? 0 : Boolean(rule.slow) === fresh ? 1 : 2;
+    // A spinner gets a core to itself only once the others are done.
+    const priority = previous?.wasCrowded && rule !== this.role.rules[0] ? 3 : usual;
     return slots.run(1 / jobs, priority, job);
   }
 
