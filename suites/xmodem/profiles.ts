@@ -59,7 +59,7 @@ export const PROFILES: Record<string, Profile<Settings>> = {
       ...each("*.checksum-* *.out-of-sequence-cancel *.cancel *.lone-can", OFF),
       ...each("receiver.start* sender.crc-mode", { source: avr350("4") }),
       ...each("*.bad-check *.truncated *.line-error *.fragmented *.idle-nak", { source: avr350("5") }),
-      "receiver.duplicate": { source: avr350("6") },
+      "receiver.duplicate*": { source: avr350("6") },
       "receiver.out-of-sequence": { level: "should", source: avr350("9.7") },
       "receiver.purge": { level: "should", source: avr350("9.4") },
     },
@@ -76,7 +76,7 @@ export const PROFILES: Record<string, Profile<Settings>> = {
     rules: {
       ...each("*.checksum-* *.out-of-sequence-cancel *.cancel *.lone-can", OFF),
       ...each("receiver.start* sender.crc-mode", { source: amulet("Synchronization") }),
-      ...each("*.bad-check *.duplicate *.truncated *.line-error *.fragmented *.idle-nak", {
+      ...each("*.bad-check *.duplicate* *.truncated *.line-error *.fragmented *.idle-nak", {
         source: amulet("Receiver Considerations"),
       }),
       "receiver.purge": SHOULD,
@@ -93,7 +93,7 @@ export const PROFILES: Record<string, Profile<Settings>> = {
     },
     rules: {
       ...each("receiver.start* *.checksum-fallback", { source: sunplus("1.3.4") }),
-      ...each("*.duplicate *.line-error *.eot-repeat", { source: sunplus("1.3.3, table 1-1") }),
+      ...each("*.duplicate* *.line-error *.eot-repeat", { source: sunplus("1.3.3, table 1-1") }),
       "sender.padding": { level: "must", source: sunplus("1.3.4") },
     },
   },
@@ -109,7 +109,7 @@ export const PROFILES: Record<string, Profile<Settings>> = {
     rules: {
       ...each("*.checksum-fallback *.lone-can *.patience *.crc-mode *.extra-c *.late-c", OFF),
       ...each("receiver.start* *.cancel", { source: PIC_THEORY }),
-      ...each("*.bad-complement *.duplicate *.out-of-sequence* *.idle-nak", { source: PIC_ERRORS }),
+      ...each("*.bad-complement *.duplicate* *.out-of-sequence* *.idle-nak", { source: PIC_ERRORS }),
       ...each("*.checksum-mode *.padding *.start-noise", { level: "must", source: PIC_THEORY }),
       "receiver.purge": SHOULD,
     },
@@ -119,7 +119,7 @@ export const PROFILES: Record<string, Profile<Settings>> = {
     settings: { ...STANDARD, requests: ["C"], duplicateMayGetNak: true, outOfSequence: "NAK", cancelRun: 3 },
     rules: {
       ...each("*.checksum-fallback *.out-of-sequence-cancel", OFF),
-      ...each("*.duplicate *.out-of-sequence *.cancel *.lone-can *.retries", { source: tiger("XModem") }),
+      ...each("*.duplicate* *.out-of-sequence *.cancel *.lone-can *.retries", { source: tiger("XModem") }),
       "receiver.purge": SHOULD,
       "sender.padding": { level: "must", source: tiger("XModem") },
     },

@@ -21,9 +21,9 @@ import {
   type Request,
   STX,
 } from "./codec.ts";
+import { cancelAndWait, leaveSender } from "./leaving.ts";
 import { plainBlocks, requireRoom } from "./payload.ts";
 import { blockSizes, type Packet, Receiver, receiverCodec } from "./receiver.ts";
-import { cancelAndWait } from "./sending.ts";
 import type { XmodemBench } from "./variant.ts";
 
 const REQUEST_PERIOD_MS = 3000;
@@ -54,7 +54,10 @@ export class TolerantReceiver extends Receiver {
     super(session.wire, bench.settings);
     this.requests = [bench.dialect.request ?? "C"];
     this.triesAllChecks = bench.dialect.check === undefined;
-    session.onLeave(async (wire) => (this.sawEot ? undefined : cancelAndWait(wire)));
+    session.onLeave(async (wire) => {
+      wire.use(receiverCodec(this.settings, this.checks));
+      if (!this.sawEot) await (this.hasBegun ? leaveSender(wire) : cancelAndWait(wire));
+    });
   }
 
   /** Acknowledges the blocks before block `number`, and returns that one unanswered. */

@@ -5,7 +5,7 @@ import { corrupt } from "../../core/faults.ts";
 import type { Frame } from "../../core/frame.ts";
 import type { Random } from "../../core/random.ts";
 import { check, fail, RESENDS, setUp, succeeds } from "../../core/verdict.ts";
-import type { Received, Wire } from "../../core/wire.ts";
+import type { Received } from "../../core/wire.ts";
 import {
   type Block,
   CHECKS,
@@ -18,6 +18,7 @@ import {
   replyCodec,
   SUB,
 } from "./codec.ts";
+import { leaveReceiver } from "./leaving.ts";
 import { isHarmless, plainBlocks, requireRoom } from "./payload.ts";
 import { isRequest, Sender } from "./sender.ts";
 import type { Settings } from "./settings.ts";
@@ -25,14 +26,6 @@ import type { XmodemBench } from "./variant.ts";
 
 /** How long a second answer may trail the first, as from a receiver that refuses junk and then takes the block. */
 const SETTLE_MS = 150;
-const CANS_TO_LEAVE = 8;
-
-/** Cancels whatever transfer a DUT that stays up may be in. */
-export async function cancelAndWait(wire: Wire<Frame>): Promise<void> {
-  await wire.untilQuiet(1200, 3000);
-  await wire.send(control("CAN", CANS_TO_LEAVE));
-  await wire.untilQuiet(1200, 5000);
-}
 
 /** The longest that a receiver may keep a sender waiting for its first request. */
 export const openingMs = ({ nakPeriod, crcPeriod, replyTimeout }: Settings): number =>
@@ -58,7 +51,7 @@ export class TolerantSender extends Sender {
     super(session.wire, bench.settings);
     this.random = bench.random;
     this.answerMs = bench.settings.replyTimeout;
-    session.onLeave(async (wire) => (this.isOver ? undefined : cancelAndWait(wire)));
+    session.onLeave(async (wire) => (this.isOver ? undefined : leaveReceiver(wire, this.settings)));
   }
 
   get file(): Uint8Array {

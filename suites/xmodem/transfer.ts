@@ -2,8 +2,8 @@ import type { Corruption } from "../../core/faults.ts";
 import type { Frame } from "../../core/frame.ts";
 import type { FaultKind, Transfer } from "../../core/transfer.ts";
 import { is, isBlock, LONG_SIZE } from "./codec.ts";
+import { cancelAndWait } from "./leaving.ts";
 import { isHarmless } from "./payload.ts";
-import { cancelAndWait } from "./sending.ts";
 import type { Settings } from "./settings.ts";
 
 /** How long the reference receiver waits for a quiet line before it refuses a block. */

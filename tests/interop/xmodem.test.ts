@@ -44,6 +44,7 @@ const CASES = [
     args: exec("receiver", `${PYTHON} receive {out}`),
     fail: ["duplicate", "garbage", "idle-nak", "out-of-sequence-cancel"],
     warn: ["empty-file", "false-eot", "give-up", "lone-can"],
+    inconclusive: ["duplicate-at-wrap"],
     pass: ["checksum-fallback", "purge", "inner-padding", "long-blocks"],
   },
   {
@@ -56,7 +57,7 @@ const CASES = [
     args: exec("receiver", `node ${dut("xmodem-js.cjs")} {peer.port} {out}`, "--quick"),
     fail: ["bad-check", "duplicate", "fragmented", "out-of-sequence-cancel"],
     warn: ["cancel", "false-eot"],
-    inconclusive: ["nak-byte", "purge"],
+    inconclusive: ["duplicate-at-wrap", "nak-byte", "purge"],
     observed: { "bad-check": "ACK", duplicate: "silence for 10 s" },
   },
   {

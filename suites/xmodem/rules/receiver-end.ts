@@ -1,7 +1,7 @@
 import { faulty, remove, repeated } from "../../../core/faults.ts";
 import type { Frame } from "../../../core/frame.ts";
 import { unwritten } from "../../../core/suite.ts";
-import { check, fail, setUp, succeeds } from "../../../core/verdict.ts";
+import { check, setUp, succeeds } from "../../../core/verdict.ts";
 import { CAN, control, EOT, ETB, is } from "../codec.ts";
 import { begin, leadOf, type TolerantSender } from "../sending.ts";
 import type { XmodemRule } from "../settings.ts";
@@ -36,21 +36,22 @@ async function ended(bench: XmodemBench): Promise<TolerantSender> {
 
 /** Sends `run` in the middle of a file, after which the DUT must not go on. */
 export async function expectStopped(bench: XmodemBench, run: Frame, name: string): Promise<void> {
-  const sender = await begin(bench, { blocks: 3, delivered: 2 });
+  const sender = await begin(bench, { blocks: 4, delivered: 2 });
   await sender.send(run);
   await sender.wire.during(REACTION_MS);
-  // A receiver that took the CANs for noise may refuse the block once before it takes it.
-  for (let copy = 1; copy <= 2; copy++) {
-    await sender.wire.send(sender.block(3));
-    const answer = await sender.answer(3000);
-    if (answer?.kind === "ACK")
-      fail({
-        expected: `no ACK after ${name}`,
-        observed: "ACK for the next block",
-        frame: answer,
-      });
-    if (answer?.kind === "CAN") return;
-  }
+  const ackFor = async (number: number) => {
+    // A receiver that took the CANs for noise may refuse the block once before it takes it.
+    for (let copy = 1; copy <= 2; copy++) {
+      await sender.wire.send(sender.block(number));
+      const answer = await sender.answer(3000);
+      if (answer?.kind === "ACK") return answer;
+      if (answer?.kind === "CAN") break;
+    }
+    return undefined;
+  };
+  // One ACK proves nothing: some receivers acknowledge the CANs themselves, once the line is quiet.
+  const frame = (await ackFor(3)) && (await ackFor(4));
+  check(!frame, { expected: `no ACK after ${name}`, observed: "ACK for the next two blocks", frame });
 }
 
 export const endRules: XmodemRule[] = [

@@ -3,11 +3,27 @@ import { cut, faulty, garbage, insert, repeated } from "../../../core/faults.ts"
 import { junk } from "../../../core/frame.ts";
 import { seconds } from "../../../core/text.ts";
 import { BOUNDED, check, fail, setUp, skip, succeeds } from "../../../core/verdict.ts";
+import { togetherOrApart } from "../apart.ts";
 import { is } from "../codec.ts";
 import { isHarmless, plainBlock, plainBlocks } from "../payload.ts";
 import { begin, leadOf } from "../sending.ts";
 import type { XmodemRule } from "../settings.ts";
 import { addendum, christensen } from "../sources.ts";
+import type { XmodemBench } from "../variant.ts";
+
+/** The data of the first block, then each of the last two bytes. */
+const DAMAGES = [{ number: 1 }, { number: 2, from: -1, to: 0 }, { number: 3, from: -2, to: -1 }];
+
+async function expectRepeatTaken(bench: XmodemBench, number: number): Promise<void> {
+  const { duplicateMayGetNak, replyTimeout } = bench.settings;
+  const sender = await begin(bench, { blocks: number + 1, delivered: number });
+  const expected = `${duplicateMayGetNak ? "ACK or NAK" : "ACK"} for the repeat of block ${number}`;
+  await sender.send(repeated(sender.block(number)));
+  const answer = await sender.wire.expect(expected, replyTimeout, is("ACK", "NAK", "C", "CAN"));
+  const isLegal = answer.kind === "ACK" || (duplicateMayGetNak && answer.kind !== "CAN");
+  check(isLegal, { expected, observed: answer.label, frame: answer });
+  await sender.finish();
+}
 
 // Faults go into block 3 where they can: to a receiver out of step, the numbers 1, 2 and 4 are SOH, STX and EOT.
 export const errorRules: XmodemRule[] = [
@@ -16,15 +32,15 @@ export const errorRules: XmodemRule[] = [
     level: "must",
     says: "A block with a damaged data or check byte is refused, the first block too, and its resend is taken.",
     source: christensen("4B"),
-    async run(bench) {
-      const sender = await begin(bench, { blocks: 3 });
-      await sender.expectRefusal(sender.damaged(1));
-      await sender.deliverUpTo(1);
-      await sender.expectRefusal(sender.damaged(2, -1, 0));
-      await sender.deliverUpTo(2);
-      await sender.expectRefusal(sender.damaged(3, -2, -1));
-      await sender.finish();
-    },
+    run: (bench) =>
+      togetherOrApart(bench, DAMAGES, async (damages) => {
+        const sender = await begin(bench, { blocks: 3 });
+        for (const { number, from, to } of damages) {
+          await sender.deliverUpTo(number - 1);
+          await sender.expectRefusal(sender.damaged(number, from, to));
+        }
+        await sender.finish();
+      }),
   },
   {
     id: "xmodem.receiver.nak-byte",
@@ -55,16 +71,15 @@ export const errorRules: XmodemRule[] = [
     level: "must",
     says: "A repeat of the last block is acknowledged and stored once.",
     source: christensen("4B"),
-    async run(bench) {
-      const { duplicateMayGetNak, replyTimeout } = bench.settings;
-      const sender = await begin(bench, { blocks: 3, delivered: 2 });
-      const expected = `${duplicateMayGetNak ? "ACK or NAK" : "ACK"} for the repeat of block 2`;
-      await sender.send(repeated(sender.block(2)));
-      const answer = await sender.wire.expect(expected, replyTimeout, is("ACK", "NAK", "C", "CAN"));
-      const isLegal = answer.kind === "ACK" || (duplicateMayGetNak && answer.kind !== "CAN");
-      check(isLegal, { expected, observed: answer.label, frame: answer });
-      await sender.finish();
-    },
+    run: (bench) => expectRepeatTaken(bench, 2),
+  },
+  {
+    id: "xmodem.receiver.duplicate-at-wrap",
+    level: "must",
+    says: "A repeat of block FF, when block 00 is due, is acknowledged and stored once.",
+    source: christensen("4B"),
+    needs: ["duplicate", "wrap"],
+    run: (bench) => expectRepeatTaken(bench, 255),
   },
   {
     id: "xmodem.receiver.out-of-sequence",
@@ -239,6 +254,9 @@ export const errorRules: XmodemRule[] = [
         if ((await sender.answer())?.kind !== first.kind)
           return bench.note(`It stopped at bad copy ${copies}.`);
       }
+      // One that starts over without a word, and asks with NAK, seems to go on refusing.
+      if (!(await succeeds(sender.deliverUpTo(3))))
+        return bench.note("It stopped without a CAN: the intact block is no longer taken.");
       fail({
         expected: `the DUT to stop within ${BOUNDED} bad copies`,
         observed: `${first.label} for each of them`,

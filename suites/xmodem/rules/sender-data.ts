@@ -131,7 +131,8 @@ export const dataRules: XmodemRule[] = [
       const receiver = await connect(bench, { file });
       await receiver.finish();
       const extra = receiver.data.subarray(file.length);
-      const isFill = extra.every((byte) => byte === extra[0]);
+      // One 1A marks the end, whatever follows it; `padding` judges the rest.
+      const isFill = extra[0] === SUB || extra.every((byte) => byte === extra[0]);
       check(isFill, {
         expected: "nothing but padding after the file",
         observed: showBytes(extra),

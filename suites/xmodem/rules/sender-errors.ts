@@ -2,7 +2,8 @@ import { equal } from "../../../core/bytes.ts";
 import { faulty, flip } from "../../../core/faults.ts";
 import type { Frame } from "../../../core/frame.ts";
 import { BOUNDED, check, fail, setUp, skip } from "../../../core/verdict.ts";
-import { ACK, CAN, control, is, NAK } from "../codec.ts";
+import { togetherOrApart } from "../apart.ts";
+import { ACK, CAN, control, is, isBlock, NAK } from "../codec.ts";
 import { connect, holding, isPacket } from "../receiving.ts";
 import type { XmodemRule } from "../settings.ts";
 import { addendum, christensen } from "../sources.ts";
@@ -28,14 +29,15 @@ export const errorRules: XmodemRule[] = [
     level: "must",
     says: "NAK brings the same block again, twice in a row, the first block too.",
     source: christensen("4C"),
-    async run(bench) {
-      const { receiver, block } = await holding(bench, 1, 2);
-      for (const _ of [1, 2]) await receiver.expectResend(block, REFUSAL);
-      await receiver.accept(block);
-      const second = await receiver.upTo(2);
-      for (const _ of [1, 2]) await receiver.expectResend(second, REFUSAL);
-      await receiver.finish(second);
-    },
+    run: (bench) =>
+      togetherOrApart(bench, [1, 2], async (refused) => {
+        const { receiver, block } = await holding(bench, 1, 2);
+        if (refused.includes(1)) for (const _ of [1, 2]) await receiver.expectResend(block, REFUSAL);
+        await receiver.accept(block);
+        const second = await receiver.upTo(2);
+        if (refused.includes(2)) for (const _ of [1, 2]) await receiver.expectResend(second, REFUSAL);
+        await receiver.finish(second);
+      }),
   },
   {
     id: "xmodem.sender.extra-c",
@@ -127,6 +129,8 @@ export const errorRules: XmodemRule[] = [
         await receiver.wire.send(REFUSAL);
         const frame = await receiver.wire.next(bench.settings.replyTimeout, isPacket);
         if (!frame || frame.kind === "CAN") return bench.note(`It stopped at NAK ${naks}.`);
+        if (isBlock(frame) && frame.number < block.number)
+          return bench.note(`It started over at NAK ${naks}.`);
         const observed = `${frame.label}, as if the block had been taken`;
         check(equal(frame.bytes, block.bytes), {
           expected: `${block.label} again, or a stop`,

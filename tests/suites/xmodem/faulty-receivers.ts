@@ -154,6 +154,13 @@ export function faultyReceivers(Reference = Receiver) {
         }),
       },
     ],
+    "duplicate-at-wrap": {
+      program: receiver({
+        isRepeat(block) {
+          return super.isRepeat(block) && block.number !== 0xff;
+        },
+      }),
+    },
     "out-of-sequence": { program: receiver({ isNext: () => true }) },
     "out-of-sequence-cancel": [
       { program: receiver({}, { outOfSequence: "NAK" }) },
