@@ -1,21 +1,41 @@
-// Verdicts on correct DUTs while every core is kept busy: steadiness.mjs [RUNS] [AT_ONCE] [CASE…]. Needs lrzsz.
-import { spawn } from "node:child_process";
+// Verdicts on correct DUTs while every core is kept busy: steadiness.mjs [RUNS] [AT_ONCE] [SUITE…]. Needs lrzsz and cc.
+import { execFileSync, spawn } from "node:child_process";
 import { availableParallelism } from "node:os";
+import { join } from "node:path";
 import { shellWord } from "../dist/core/text.js";
-import { here, linkproof, verdictsOf } from "./support.mjs";
+import { here, linkproof, scratch, verdictsOf } from "./support.mjs";
 
-const reference = (suite, role) => {
-  const program = [process.execPath, here("reference-dut.mjs")].map(shellWord).join(" ");
-  return [suite, "--role", role, "--exec", `${program} ${suite} ${role} {in} {out}`];
-};
+const submission = join(scratch(), "feup");
+execFileSync("cc", ["-o", submission, here("submission/main.c")]);
 
-// A case's runs take its command lines in turn.
+const feup = (role, words) => [
+  "feup",
+  "--profile",
+  "2025",
+  "--role",
+  role,
+  "--exec",
+  `${shellWord(submission)} {tty} 9600 ${words}`,
+];
+const xmodem = (role, command, ...skipped) => [
+  "xmodem",
+  "--role",
+  role,
+  "--exec",
+  command,
+  ...skipped.flatMap((name) => ["--skip", `*.${name}`]),
+];
+const node = [process.execPath, here("reference-dut.mjs")].map(shellWord).join(" ");
+
+// A case's runs take its command lines in turn. lrzsz is correct but for the three warnings that are skipped.
 const CASES = {
-  xmodem: [reference("xmodem", "receiver"), reference("xmodem", "sender")],
-  feup: [reference("feup", "receiver"), reference("feup", "sender")],
-  dccnet: [reference("dccnet", "node")],
-  rx: [["xmodem", "--role", "receiver", "--exec", "rx -c {out}"]],
-  "rx-pty": [["xmodem", "--role", "receiver", "--exec", "sh -c 'exec rx -c {out} <{tty} >{tty}'"]],
+  xmodem: [
+    xmodem("receiver", "rx -c {out}", "start-period", "checksum-fallback"),
+    xmodem("receiver", "sh -c 'exec rx -c {out} <{tty} >{tty}'", "start-period", "checksum-fallback"),
+    xmodem("sender", "sx {in}", "late-c"),
+  ],
+  feup: [feup("receiver", "rx {out}"), feup("sender", "tx {in}")],
+  dccnet: [["dccnet", "--exec", `${node} dccnet node {in} {out}`]],
 };
 
 const [runs = 50, atOnce = 3, ...chosen] = process.argv.slice(2);
@@ -26,7 +46,7 @@ process.on("exit", () => {
   for (const spinner of spinners) spinner.kill();
 });
 
-for (const name of chosen.length > 0 ? chosen : ["xmodem", "feup", "dccnet"]) {
+for (const name of chosen.length > 0 ? chosen : Object.keys(CASES)) {
   const records = [];
   let started = 0;
   const work = async () => {
