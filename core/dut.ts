@@ -63,7 +63,7 @@ export interface Epilogue {
   cpuDemand?: number;
   /** How long it had to wait for a core each time, on average. */
   starvedMs?: number;
-  /** How long it waited for the processor in all, if that was most of its life. */
+  /** About how long it waited for the processor in all, if that was most of its life. */
   heldUpMs?: number;
 }
 

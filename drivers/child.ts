@@ -64,6 +64,7 @@ export class Child {
   private readonly killAll = atLatestOnExit(() => this.family?.kill());
   private kept = Buffer.alloc(0);
   private outputBytes = 0;
+  private wasBusy = false;
   private sample: Load & { afterMs: number } = { runningMs: 0, waitingMs: 0, turns: 0, afterMs: 1 };
   private stopping: Promise<Epilogue> | undefined;
 
@@ -136,6 +137,7 @@ export class Child {
 
   sampleLoad(): void {
     const load = this.family?.load();
+    this.wasBusy = this.members().some(({ isBusy }) => isBusy);
     if (load?.turns) this.sample = { ...load, afterMs: realClock.now() - this.began };
   }
 
@@ -160,12 +162,14 @@ export class Child {
     if (this.outputBytes > FLOOD_OUTPUT_BYTES)
       notes.push("The program flooded its stdout or stderr; only the end was kept.");
     const { runningMs, waitingMs, turns, afterMs } = this.sample;
+    // The waits of processes that have ended, such as a launcher's, can no longer be seen.
+    const isHeldUp = waitingMs > lifeMs / 2 || (this.wasBusy && waitingMs > 2 * runningMs);
     return {
       output: this.output || undefined,
       notes,
       cpuDemand: runningMs / Math.max(1, runningMs, afterMs - waitingMs),
       starvedMs: waitingMs / Math.max(1, turns),
-      heldUpMs: waitingMs > lifeMs / 2 ? waitingMs : undefined,
+      heldUpMs: isHeldUp ? Math.max(lifeMs / 2, Math.min(lifeMs, waitingMs)) : undefined,
     };
   }
 

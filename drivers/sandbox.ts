@@ -67,6 +67,8 @@ export function requireBubblewrap(feature: string, sandbox: boolean): void {
   });
   if (trial.status !== 0) {
     const why = trial.stderr?.trim() || trial.error?.message;
+    if (why?.includes("Unknown option"))
+      throw new BenchError(`${feature} needs a newer Bubblewrap (${why}).`);
     throw new BenchError(
       `${feature} needs Bubblewrap, which cannot make its namespaces here (${why}). Allow unprivileged user namespaces; in Docker, that takes --security-opt seccomp=unconfined or --privileged.`,
     );
