@@ -20,6 +20,18 @@ export type Transcripts = (path: string) => TranscriptRecord | undefined;
 
 export const fileNameOf = (id: string): string => id.replace(/[^\w.-]/g, "_");
 
+/** Node's recursive mkdir never returns where a parent exists but takes no new folder, as /proc does. */
+export function makeFolder(path: string): void {
+  if (existsSync(path)) return;
+  if (dirname(path) !== path) makeFolder(dirname(path));
+  try {
+    mkdirSync(path);
+  } catch (error) {
+    // Another shard may have just made it.
+    if (!existsSync(path)) throw error;
+  }
+}
+
 /** The folder that holds a run's record, its transcripts, and the reports made of them. */
 export class ReportFolder {
   constructor(readonly path: string) {}
@@ -34,7 +46,7 @@ export class ReportFolder {
   /** Makes the folder, and clears it of an earlier run's files but of nothing else. */
   begin(): void {
     try {
-      mkdirSync(join(this.path, "transcripts"), { recursive: true });
+      makeFolder(join(this.path, "transcripts"));
       for (const subfolder of ["transcripts", "pcapng", "allure-results"] as const) this.clear(subfolder);
       for (const path of ["index.html", "junit.xml", "summary.md"].map((name) => join(this.path, name)))
         if (existsSync(path) && readFileSync(path, "utf8").includes(SIGNATURE.text)) rmSync(path);
@@ -76,7 +88,7 @@ export class ReportFolder {
   write(name: string, content: string | Uint8Array): void {
     const path = join(this.path, name);
     try {
-      mkdirSync(dirname(path), { recursive: true });
+      makeFolder(dirname(path));
       writeFileSync(`${path}.part`, content);
       renameSync(`${path}.part`, path);
     } catch (error) {

@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, renameSync, writeFileSync } from "node:fs";
+import { existsSync, renameSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { isScalar, isSeq, parseDocument, Scalar, YAMLSeq } from "yaml";
 import { z } from "zod";
@@ -9,6 +9,7 @@ import { UsageError } from "../core/usage.ts";
 import { BenchError } from "../core/verdict.ts";
 import { parseYaml, readTextFile } from "../drivers/yaml-file.ts";
 import { isBroken, isKnown } from "../reports/baseline.ts";
+import { makeFolder } from "../reports/folder.ts";
 
 const VERSION = 1;
 const EMPTY = `# Rules that this DUT is known to break. A run fails if one of them passes, or another fails.
@@ -77,7 +78,7 @@ export class BaselineFile {
     document.set("known", list);
     this.text = document.toString();
     try {
-      mkdirSync(dirname(this.path), { recursive: true });
+      makeFolder(dirname(this.path));
       writeFileSync(`${this.path}.part`, this.text);
       renameSync(`${this.path}.part`, this.path);
     } catch (error) {

@@ -89,3 +89,9 @@ test("a new run removes the last one's reports, but not a user's files", async (
   ];
   expect(names.filter((name) => existsSync(join(folder.path, name)))).toEqual(names.slice(3));
 });
+
+test("a folder that cannot be made is a usage error", () => {
+  const file = join(sample().path, "baseline.yaml");
+  for (const path of [join(file, "out"), "/proc/no-such/out"])
+    expect(() => new ReportFolder(path).begin()).toThrow(/cannot write the report to/);
+});
