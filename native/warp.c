@@ -94,7 +94,7 @@ int clock_gettime(clockid_t clock, spec_t *now) {
 
 int gettimeofday(struct timeval *now, void *zone) {
   int result = REAL(gettimeofday)(now, zone);
-  *now = val_of(ns_of_val(*now) + gain());
+  if (now) *now = val_of(ns_of_val(*now) + gain());
   return result;
 }
 

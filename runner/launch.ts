@@ -28,6 +28,7 @@ const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 export async function launch(job: Job, onResult: (result: Result) => void): Promise<void> {
   const problems: string[] = [];
   let interrupted = false;
+  let interruptedAt = Number.POSITIVE_INFINITY;
   const reporter: Reporter = {
     onTestCaseResult(testCase) {
       const result = testCase.meta().linkproof;
@@ -70,9 +71,15 @@ export async function launch(job: Job, onResult: (result: Result) => void): Prom
   };
   subscribe("child_process", onFork);
   const interrupt = () => {
+    // A launcher such as npm passes on a Ctrl-C that the terminal has already sent us.
+    const insists = Date.now() - interruptedAt > 1000;
+    interruptedAt = Math.min(interruptedAt, Date.now());
     interrupted = true;
     // Cancelling through vitest would wait for the tests that are running.
-    for (const worker of workers) worker.kill("SIGINT");
+    for (const worker of workers) {
+      if (insists && worker.connected) worker.disconnect();
+      else worker.kill("SIGINT");
+    }
   };
   for (const [index, signal] of SIGNALS.entries()) {
     // vitest would exit at once, before the programs are ended and the results written.

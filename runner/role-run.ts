@@ -146,13 +146,13 @@ export class RoleRun {
     };
   }
 
-  /** The id of a rule that this one builds on and that the DUT breaks. A filter does not hide one. */
+  /** The id of a rule that this one builds on and that the DUT breaks. --only does not hide one. */
   private async brokenFoundation({ needs = [] }: Rule): Promise<string | undefined> {
     const { plan } = this.context;
     for (const name of needs) {
       const needed = this.role.rules.find(({ id }) => id === `${plan.suite.name}.${this.role.name}.${name}`);
       if (!needed) throw new RangeError(`role ${this.role.name} has no rule named ${name}`);
-      if (exclusion(needed, { ...plan, only: [], skip: [] })) continue;
+      if (exclusion(needed, { ...plan, only: [] })) continue;
       if (isBroken(await this.decided(needed))) return needed.id;
     }
     return undefined;

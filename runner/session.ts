@@ -119,9 +119,11 @@ export class LiveSession<F extends Frame> implements Session<F> {
     const { clock, signal } = this.context;
     if (this.instance.peek && !this.stored) {
       const deadline = clock.now() + STORING_MS * clock.speed;
-      for (let isOver = false; ; ) {
+      for (let isOver = false, wasRight = false; ; ) {
         const files = await this.instance.peek();
-        if (isRight(files)) return files;
+        // A program that is still running may be about to add to its file.
+        if (isRight(files) && (wasRight || isOver || clock.now() >= deadline)) return files;
+        wasRight = isRight(files);
         if (isOver || clock.now() >= deadline) break;
         signal.throwIfAborted();
         isOver =
