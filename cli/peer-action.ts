@@ -132,7 +132,7 @@ export async function runPeer(suiteName: string, flags: PeerFlags, signal: Abort
         );
       else if (!flags.loop || link.bytesReceived > heardBefore)
         say(`Gave up. ${printable(violation.message)}`);
-      await sleep(realClock, DRAIN_MS);
+      if (!flags.stdio || process.stdin.isTTY) await sleep(realClock, DRAIN_MS);
       isOver = !flags.loop || Boolean(link.end && (end.exit || flags.stdio));
     }
     await exitWithin(end, gaveUp ? 0 : EXIT_MS, signal);

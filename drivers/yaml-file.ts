@@ -1,6 +1,7 @@
 import { readFileSync, statSync } from "node:fs";
 import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument, visit } from "yaml";
 import type { z } from "zod";
+import { latin1 } from "../core/bytes.ts";
 import { messageOf } from "../core/text.ts";
 import { UsageError } from "../core/usage.ts";
 import { checked, type KeyPath } from "./target-check.ts";
@@ -18,6 +19,9 @@ function decodeText(bytes: Uint8Array): string {
       bytes,
     );
   } catch {
+    // Western text has its accents one or two at a time, and none that pair up as UTF-8 does.
+    if (isLittle || isBig || /[\x80-\xff]{3}|[\xc2-\xdf][\x80-\xbf]/.test(latin1(bytes)))
+      throw new UsageError("its text is neither UTF-8, UTF-16 nor Windows-1252; save it as UTF-8");
     return new TextDecoder("windows-1252").decode(bytes);
   }
 }

@@ -7,4 +7,3 @@ export async function loadSuite(name: string): Promise<Suite> {
   if (/[/\\]|\.[cm]?[jt]s$/.test(name)) return (await import("./import-suite.ts")).importSuite(name);
   return lookUp("suite", name, SUITES)();
 }
-export { SUITES };

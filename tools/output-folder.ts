@@ -1,8 +1,8 @@
-import { accessSync, constants, existsSync, mkdirSync, statSync } from "node:fs";
+import { accessSync, constants, existsSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { messageOf } from "../core/text.ts";
 import { UsageError } from "../core/usage.ts";
-import { ReportFolder } from "../reports/folder.ts";
+import { makeFolder, ReportFolder } from "../reports/folder.ts";
 
 /** Checks now, before the long work, that files can be put in a folder. It is made when the first one is. */
 export function outputFolder(path: string): (name: string, content: string | Uint8Array) => void {
@@ -15,7 +15,7 @@ export function outputFolder(path: string): (name: string, content: string | Uin
     throw new UsageError(`cannot write to ${path}: ${messageOf(error)}.`);
   }
   return (name, content) => {
-    mkdirSync(path, { recursive: true });
+    makeFolder(path);
     new ReportFolder(path).write(name, content);
   };
 }

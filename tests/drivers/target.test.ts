@@ -61,6 +61,8 @@ test("it loads the same however it was saved", () => {
       exec: "'./pasta de João/rx' {out}",
     });
   }
+  writeFileSync(path, Buffer.from("exec: \xef\xf0\xe8\xe5\xec", "latin1"));
+  expect(() => readYamlFile(path, targetSchema)).toThrow("save it as UTF-8");
   writeFileSync(path, "#".repeat(300_000));
   expect(() => readYamlFile(path, targetSchema)).toThrow("larger than the limit of 256 KiB");
 });
