@@ -3,7 +3,7 @@ import { faulty, flip } from "../../../core/faults.ts";
 import type { Frame } from "../../../core/frame.ts";
 import { BOUNDED, check, fail, setUp, skip } from "../../../core/verdict.ts";
 import { togetherOrApart } from "../apart.ts";
-import { ACK, CAN, control, is, isBlock, NAK } from "../codec.ts";
+import { ACK, CAN, control, is, NAK } from "../codec.ts";
 import { connect, holding, isPacket } from "../receiving.ts";
 import type { XmodemRule } from "../settings.ts";
 import { addendum, christensen } from "../sources.ts";
@@ -129,8 +129,6 @@ export const errorRules: XmodemRule[] = [
         await receiver.wire.send(REFUSAL);
         const frame = await receiver.wire.next(bench.settings.replyTimeout, isPacket);
         if (!frame || frame.kind === "CAN") return bench.note(`It stopped at NAK ${naks}.`);
-        if (isBlock(frame) && frame.number < block.number)
-          return bench.note(`It started over at NAK ${naks}.`);
         const observed = `${frame.label}, as if the block had been taken`;
         check(equal(frame.bytes, block.bytes), {
           expected: `${block.label} again, or a stop`,
