@@ -6,7 +6,6 @@ import { UsageError } from "../core/usage.ts";
 import { LINK_KEYS } from "../drivers/endpoint-spec.ts";
 import { type Target, targetSchema } from "../drivers/target.ts";
 import { checked, type KeyPath } from "../drivers/target-check.ts";
-import { readYamlFile } from "../drivers/yaml-file.ts";
 import { loadSuite } from "../runner/load-suite.ts";
 import { overlay } from "../runner/resolve.ts";
 
@@ -53,7 +52,10 @@ export async function givenWith<T extends Target>(
 ): Promise<GivenTarget<T>> {
   const typed = targetOfFlags(flags, schema);
   const named = typeof flags.target === "string" ? flags.target : undefined;
-  let file = named || existsSync(DEFAULT_FILE) ? readYamlFile(named ?? DEFAULT_FILE, schema) : undefined;
+  let file =
+    named || existsSync(DEFAULT_FILE)
+      ? (await import("../drivers/yaml-file.ts")).readYamlFile(named ?? DEFAULT_FILE, schema)
+      : undefined;
   // A file that merely lies here and is about another protocol has nothing to add.
   if (!named && suiteName && file?.value.suite && file.value.suite !== suiteName) file = undefined;
   const filed = file?.value ?? schema.parse({});

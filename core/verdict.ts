@@ -21,7 +21,7 @@ export interface Finding {
   frame?: Frame;
   /** It rests on silence or timing, not on wrong bytes, so a second attempt must confirm it. */
   doubtful?: boolean;
-  /** For a measured time: how far it is from passing. A stall of the host that is shorter casts no doubt. */
+  /** For a measured time: how far it is from passing; infinite where time plays no part. A stall of the host that is shorter casts no doubt. */
   marginMs?: number;
 }
 

@@ -106,14 +106,14 @@ export function encodeBlock(header: number, number: number, data: Uint8Array, ch
     size: data.length,
     [check.name]: showBytes(bytes.subarray(-check.length)),
   };
-  const wrapped = { number: number & 0xff, complement: ~number & 0xff };
   return {
     kind: "block",
     label: `block ${number}`,
     bytes,
     fields,
     header,
-    ...wrapped,
+    number: number & 0xff,
+    complement: ~number & 0xff,
     data,
     check,
     checkHolds: true,

@@ -48,9 +48,12 @@ export class Sender<S extends Settings = Settings> {
 
   protected async sendFile(file: Uint8Array, progress: Peer["progress"]): Promise<void> {
     let sent = 0;
-    for (const [index, data] of this.split(file).entries()) {
-      await this.deliver(this.encode(index + 1, data));
-      sent += data.length;
+    const pieces = this.split(file);
+    const encoded = async (index: number) => pieces[index] && this.encode(index + 1, pieces[index]);
+    for (let index = 1, block = await encoded(0); block; index++) {
+      sent += block.data.length;
+      // The next block is made while this one is on its way.
+      [, block] = await Promise.all([this.deliver(block), encoded(index)]);
       progress(Math.min(file.length, sent), file.length);
     }
     await this.end();

@@ -260,6 +260,7 @@ export const errorRules: XmodemRule[] = [
       fail({
         expected: `the DUT to stop within ${BOUNDED} bad copies`,
         observed: `${first.label} for each of them`,
+        marginMs: Number.POSITIVE_INFINITY,
       });
     },
   },
