@@ -1,9 +1,9 @@
 import { realClock, sleep } from "../core/clock.ts";
 import type { Dut, Instance } from "../core/dut.ts";
 import type { Link } from "../core/link.ts";
-import { BenchError } from "../core/verdict.ts";
 import { placeholdersIn } from "./command.ts";
 import { endpoint } from "./endpoint.ts";
+import { namedLink } from "./named-link.ts";
 import { MAIN_LINK } from "./program-links.ts";
 import type { Binding } from "./serial.ts";
 import { checkSteps, Steps, textsOfSteps } from "./steps.ts";
@@ -37,9 +37,7 @@ export function attachedDut(spec: DutSpec, { base, baud }: Surroundings, binding
   const resetsFromOutside = spec.reset?.some(({ run, prompt }) => run ?? prompt) ?? false;
   const links = new Map<string, Link>();
   const link = (name = MAIN_LINK): Link => {
-    const found = links.get(name);
-    if (!found) throw new BenchError(`The target has no link named "${name}".`);
-    return found;
+    return namedLink(links, name);
   };
   let dropsLate = false;
   return {

@@ -4,6 +4,7 @@ import { messageOf } from "../core/text.ts";
 import { BenchError } from "../core/verdict.ts";
 
 export const O_CLOEXEC = 0x80000;
+export const TERMIOS_BYTES = 64;
 
 export function requireLinux(feature: string): void {
   if (process.platform !== "linux") throw new BenchError(`${feature} works on Linux only.`);

@@ -4,8 +4,9 @@ import type { Codec, Frame } from "../core/frame.ts";
 import { Link } from "../core/link.ts";
 import { Random } from "../core/random.ts";
 import type { Peer } from "../core/suite.ts";
-import { BenchError, Violation } from "../core/verdict.ts";
+import { Violation } from "../core/verdict.ts";
 import { Wire } from "../core/wire.ts";
+import { namedLink } from "./named-link.ts";
 
 const LATENCY_MS = 1;
 
@@ -42,9 +43,7 @@ export function memoryDut<S>(
     async start({ clock, files, existing }): Promise<Instance> {
       const pairs = new Map([undefined, ...names].map((name) => [name, memoryLinks(clock)]));
       const pair = (name?: string) => {
-        const found = pairs.get(name);
-        if (!found) throw new BenchError(`The target has no link named "${name}".`);
-        return found;
+        return namedLink(pairs, name);
       };
       const folder = new Map(existing.map((file) => [file.name, file]));
       const stopping = new AbortController();

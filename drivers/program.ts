@@ -4,10 +4,10 @@ import { basename, isAbsolute } from "node:path";
 import { realClock, sleep } from "../core/clock.ts";
 import type { Dut, Epilogue, Exit, Instance, StartOptions } from "../core/dut.ts";
 import type { Link } from "../core/link.ts";
-import { BenchError } from "../core/verdict.ts";
 import { Child } from "./child.ts";
 import { anchorWords, fillText, fillWords, locateProgram, placeholdersIn, splitWords } from "./command.ts";
 import { type Endpoint, endpoint } from "./endpoint.ts";
+import { namedLink } from "./named-link.ts";
 import {
   type LinkKind,
   linkKinds,
@@ -167,9 +167,7 @@ class RunningProgram implements Instance {
   }
 
   link(name = MAIN_LINK): Link {
-    const link = this.links.get(name);
-    if (!link) throw new BenchError(`The target has no link named "${name}".`);
-    return link;
+    return namedLink(this.links, name);
   }
 
   prepare(): Promise<void> {

@@ -2,12 +2,11 @@ import { closeSync, constants, openSync, readSync, writeSync } from "node:fs";
 import { ReadStream } from "node:tty";
 import { realClock, sleep } from "../core/clock.ts";
 import { Link, type Transport } from "../core/link.ts";
-import { libc, O_CLOEXEC, requireLinux } from "./libc.ts";
+import { libc, O_CLOEXEC, requireLinux, TERMIOS_BYTES } from "./libc.ts";
 
 const TIOCPKT = 0x5420;
 const FLUSHED_INPUT = 1;
 const FLUSHED_OUTPUT = 2;
-const TERMIOS_BYTES = 64;
 /** How long a reply is held for a program that flushes its input after it speaks. */
 const FLUSH_WAIT_MS = 100;
 const SETTLE_MS = 20;

@@ -13,7 +13,7 @@ import { clockFor } from "./warp.ts";
 
 const MOST_JOBS = 64;
 /** Programs that spin still answer in time when this many share a core. */
-const SPINNERS_PER_CORE = 8;
+export const SPINNERS_PER_CORE = 8;
 
 export interface RunContext {
   plan: Plan;

@@ -27,13 +27,13 @@ const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 /** Has vitest run a job's rules in a process of its own, which leaves the record in the job's folder. */
 export async function launch(job: Job, onResult: (result: Result) => void): Promise<void> {
   const problems: string[] = [];
-  let interrupted = false;
-  let interruptedAt = Number.POSITIVE_INFINITY;
+  let interruptedAt: number | undefined;
   const reporter: Reporter = {
     onTestCaseResult(testCase) {
       const result = testCase.meta().linkproof;
       if (result) onResult(result);
-      else if (!interrupted) problems.push(...(testCase.result().errors ?? []).map(({ message }) => message));
+      else if (!interruptedAt)
+        problems.push(...(testCase.result().errors ?? []).map(({ message }) => message));
     },
     onTestRunEnd(modules, errors) {
       problems.push(
@@ -67,14 +67,13 @@ export async function launch(job: Job, onResult: (result: Result) => void): Prom
   const onFork = (message: unknown) => {
     const { process: worker } = message as { process: ChildProcess };
     workers.push(worker);
-    if (interrupted) worker.once("spawn", interrupt);
+    if (interruptedAt) worker.once("spawn", interrupt);
   };
   subscribe("child_process", onFork);
   const interrupt = () => {
     // A launcher such as npm passes on a Ctrl-C that the terminal has already sent us.
+    interruptedAt ??= Date.now();
     const insists = Date.now() - interruptedAt > 1000;
-    interruptedAt = Math.min(interruptedAt, Date.now());
-    interrupted = true;
     // Cancelling through vitest would wait for the tests that are running.
     for (const worker of workers) {
       if (insists && worker.connected) worker.disconnect();
@@ -95,6 +94,6 @@ export async function launch(job: Job, onResult: (result: Result) => void): Prom
     unsubscribe("child_process", onFork);
     cache.remove();
   }
-  if (problems.length > 0 && interrupted) throw new Interrupted();
+  if (problems.length > 0 && interruptedAt) throw new Interrupted();
   if (problems.length > 0) throw new BenchError(`linkproof itself broke: ${problems[0]}`);
 }

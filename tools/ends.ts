@@ -13,14 +13,13 @@ import { anchorWords, fillWords, locateProgram, placeholdersIn, splitWords } fro
 import { endpoint } from "../drivers/endpoint.ts";
 import type { EndpointSpec } from "../drivers/endpoint-spec.ts";
 import { atLatestOnExit } from "../drivers/leftovers.ts";
-import { libc } from "../drivers/libc.ts";
+import { libc, TERMIOS_BYTES } from "../drivers/libc.ts";
 import { linkKinds, MAIN_LINK, programLink } from "../drivers/program-links.ts";
 import { Pty } from "../drivers/pty.ts";
 import { streamLink } from "../drivers/stream.ts";
 import { LOOPBACK, listen, parseAddress } from "../drivers/tcp.ts";
 import { timeLimit } from "../drivers/time-limit.ts";
 
-const TERMIOS_BYTES = 64;
 const TCSADRAIN = 1;
 const LAST_BYTES_MS = 100;
 const LONGEST_WAIT_MS = 24 * 3_600_000;

@@ -1,10 +1,9 @@
 import { availableParallelism } from "node:os";
 import { realClock, sleep } from "../../core/clock.ts";
 import { idlePrograms } from "../../drivers/process-family.ts";
+import { SPINNERS_PER_CORE } from "../examiner.ts";
 import { Slots } from "../slots.ts";
 
-/** Programs that spin still answer in time when this many share a core. */
-const BUSY_PER_CORE = 8;
 const PROGRAMS_PER_CORE = 32;
 const LOOK_MS = 150;
 /** More than a run has priorities. */
@@ -19,7 +18,7 @@ export const mostPrograms = (): number => Math.min(256, PROGRAMS_PER_CORE * avai
  */
 export class Pool {
   private readonly slots = new Slots();
-  private readonly mostBusy = BUSY_PER_CORE * availableParallelism();
+  private readonly mostBusy = SPINNERS_PER_CORE * availableParallelism();
   private line = Promise.resolve();
   private running = 0;
   /** How many more may start before the next look. */
