@@ -47,8 +47,8 @@ const INSTALLATION: Check[] = [
   {
     name: "temporary folder",
     cure: "Point TMPDIR at a folder that you may write.",
-    run() {
-      temporaryFolder().remove();
+    async run() {
+      await temporaryFolder().remove();
       return "can be written";
     },
   },

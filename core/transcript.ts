@@ -9,10 +9,16 @@ const HEAD_BYTES = 1024 * 1024;
 const TAIL_EVENTS = 100;
 const TAIL_EVENT_BYTES = 2048;
 
+/** The `ms` up to the moment `end`. */
+export interface Span {
+  end: number;
+  ms: number;
+}
+
 /** What crossed the wire in one attempt. Past its limits it keeps the start and the end, and says so. */
 export class Transcript {
-  /** The shortest wait in which nothing came: the finest silence on which a verdict may rest. */
-  shortestSilenceMs = Number.POSITIVE_INFINITY;
+  /** The waits in which nothing came, on which a verdict may rest. */
+  readonly silences: Span[] = [];
   private readonly began: number;
   private readonly head: TranscriptEvent[] = [];
   private readonly tail: TranscriptEvent[] = [];
@@ -49,7 +55,7 @@ export class Transcript {
   }
 
   silence(ms: number): void {
-    if (ms > 0) this.shortestSilenceMs = Math.min(this.shortestSilenceMs, ms);
+    if (ms > 0) this.silences.push({ end: this.clock.now(), ms });
   }
 
   markLeaving(): void {

@@ -36,9 +36,7 @@ export function attachedDut(spec: DutSpec, { base, baud }: Surroundings, binding
   /** A relay or an operator can bring back a port that is not there. */
   const resetsFromOutside = spec.reset?.some(({ run, prompt }) => run ?? prompt) ?? false;
   const links = new Map<string, Link>();
-  const link = (name = MAIN_LINK): Link => {
-    return namedLink(links, name);
-  };
+  const link = (name = MAIN_LINK) => namedLink(links, name);
   let dropsLate = false;
   return {
     traits: {
@@ -62,7 +60,7 @@ export function attachedDut(spec: DutSpec, { base, baud }: Surroundings, binding
       const prepare = () => steps.run("prepare", spec.prepare);
       const stop = async () => {
         await steps.stop();
-        workspace.remove();
+        await workspace.remove();
         return {};
       };
       try {

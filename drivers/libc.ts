@@ -10,8 +10,10 @@ export function requireLinux(feature: string): void {
   if (process.platform !== "linux") throw new BenchError(`${feature} works on Linux only.`);
 }
 
+export const loadKoffi = (): typeof koffiModule => createRequire(import.meta.url)("koffi");
+
 function bind() {
-  const koffi: typeof koffiModule = createRequire(import.meta.url)("koffi");
+  const koffi = loadKoffi();
   const library = koffi.load(null);
   const call = (declaration: string): ((...values: (number | Buffer)[]) => number) => {
     const native = library.func(declaration);

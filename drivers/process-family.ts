@@ -1,4 +1,5 @@
 import { closeSync, openSync, readdirSync, readSync, writeFileSync } from "node:fs";
+import { setPriority } from "node:os";
 
 export const FAMILY_VARIABLE = "LINKPROOF_FAMILY";
 
@@ -87,6 +88,18 @@ export interface Load {
   turns: number;
 }
 
+/** What the scheduler has counted for all their threads. */
+export function loadOf(members: readonly Member[]): Load {
+  const load = { runningMs: 0, waitingMs: 0, turns: 0 };
+  for (const thread of members.flatMap(({ pid }) => threadsOf(pid))) {
+    const [running = 0, waiting = 0, turns = 0] = procFile(`${thread}/schedstat`).split(" ").map(Number);
+    load.runningMs += running / 1e6;
+    load.waitingMs += waiting / 1e6;
+    load.turns += turns;
+  }
+  return load;
+}
+
 /**
  * The processes of a program: those in its session, and those that left it but still carry its mark in
  * their environment. Where there is no /proc, none are seen.
@@ -111,22 +124,17 @@ export class Family {
     });
   }
 
-  /** What the scheduler has counted for all their threads. */
-  load(): Load {
-    const load = { runningMs: 0, waitingMs: 0, turns: 0 };
-    for (const { pid } of this.members()) {
-      for (const thread of threadsOf(pid)) {
-        const [running = 0, waiting = 0, turns = 0] = procFile(`${thread}/schedstat`).split(" ").map(Number);
-        load.runningMs += running / 1e6;
-        load.waitingMs += waiting / 1e6;
-        load.turns += turns;
-      }
+  setNiceness(niceness: number): void {
+    this.setSessionNiceness(niceness);
+    try {
+      setPriority(this.leader, niceness);
+    } catch {
+      // It has exited already, or we run at a lower priority still.
     }
-    return load;
   }
 
   /** Where the kernel schedules by session, a process's own niceness counts only within it. */
-  setSessionNiceness(niceness: number, triesLeft = 50): void {
+  private setSessionNiceness(niceness: number, triesLeft = 50): void {
     try {
       if (sessions.get(this.leader) === this.mark)
         writeFileSync(`/proc/${this.leader}/autogroup`, `${niceness}`);

@@ -20,16 +20,16 @@ import { relayWords } from "./relay.ts";
 import { bubblewrap, requireBubblewrap } from "./sandbox.ts";
 import { foldersNamedBy } from "./sandbox-folders.ts";
 import { shaped } from "./serial-shaping.ts";
+import { turnToStart } from "./start-gate.ts";
 import { checkSteps, Steps, textsOfSteps } from "./steps.ts";
 import type { DutSpec, Surroundings } from "./target.ts";
-import { timeLimit } from "./time-limit.ts";
+import { anyOf } from "./time-limit.ts";
 import { warpFolder, warpObstacle, warpWords } from "./warp.ts";
 import { OUT_NAME, Workspace } from "./workspace.ts";
 
 const LINK_NAMES: Record<LinkKind, string> = { stdio: "stdio", tty: "pty", port: "tcp", peer: "tcp" };
 const MOST_HASHED_BYTES = 32 * 1024 * 1024;
 const LONGEST_START_MS = 2000;
-const LONGEST_LIFE_MS = 24 * 3_600_000;
 
 /** The SHA-256 of each file that the command names. */
 function fingerprints([program = "", ...words]: readonly string[]): Record<string, string> {
@@ -86,6 +86,7 @@ export function programDut(spec: DutSpec, surroundings: Surroundings): Dut {
       details: { ...fingerprints(words), ...(spec.sandbox && { sandbox: "Bubblewrap" }) },
     },
     async start(options) {
+      await turnToStart();
       const instance = new RunningProgram(program, options);
       try {
         await instance.launch();
@@ -149,7 +150,7 @@ class RunningProgram implements Instance {
     if (spec.stdin) child.stdin.write(fillText(spec.stdin, values));
     const exited = new AbortController();
     void child.exit.then(() => exited.abort());
-    const signal = timeLimit(LONGEST_LIFE_MS, exited.signal, this.options.signal);
+    const signal = anyOf(exited.signal, this.options.signal);
     await Promise.all(
       [...this.prepared].map(async ([name, prepared]) => {
         const link = await prepared.connect(child, signal);
@@ -183,7 +184,7 @@ class RunningProgram implements Instance {
 
   async stop(): Promise<Epilogue> {
     const epilogue = await this.end();
-    this.workspace.remove();
+    await this.workspace.remove();
     return epilogue;
   }
 

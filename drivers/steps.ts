@@ -10,7 +10,7 @@ import { anchorWords, fillText, fillWords, locateProgram, splitWords } from "./c
 import { hasTerminal, NO_TERMINAL, promptOperator } from "./operator.ts";
 import type { Step } from "./step-spec.ts";
 import type { DutSpec } from "./target.ts";
-import { timeLimit } from "./time-limit.ts";
+import { timeLimit, whenAborted } from "./time-limit.ts";
 import type { Workspace } from "./workspace.ts";
 
 const DEFAULT_TIMEOUT_MS = 30_000;
@@ -117,8 +117,7 @@ export class Steps {
   }
 
   private wait(ms: number): Promise<unknown> {
-    const limit = timeLimit(ms, this.context.signal);
-    return within(realClock, ms, new Promise((resolve) => limit.addEventListener("abort", resolve)));
+    return within(realClock, ms, whenAborted(timeLimit(ms, this.context.signal)));
   }
 
   private async pulse(line: "dtr" | "rts", step: Step, timeoutMs: number): Promise<void> {
@@ -173,8 +172,7 @@ export class Steps {
     let heard = "";
     let stopListening = () => {};
     await new Promise<void>((resolve) => {
-      if (limit.aborted) resolve();
-      limit.addEventListener("abort", () => resolve());
+      void whenAborted(limit).then(resolve);
       stopListening = link.listen({
         data: (bytes) => {
           heard = (heard + latin1(bytes)).slice(-MOST_SEARCHED_BYTES);
@@ -203,11 +201,7 @@ export class Steps {
     const child = await Child.start({ argv: [locateProgram(program), ...words], cwd: base });
     this.children.push(child);
     if (step.background) return;
-    const limit = timeLimit(timeoutMs, signal);
-    const exit = await Promise.race([
-      child.exit,
-      new Promise<void>((late) => limit.addEventListener("abort", () => late())),
-    ]);
+    const exit = await Promise.race([child.exit, whenAborted(timeLimit(timeoutMs, signal))]);
     const { output = "" } = await child.stop();
     const printed = output ? ` It printed ${quoted(output.trim().slice(-200), 201)}.` : "";
     if (exit?.code !== 0)

@@ -28,7 +28,6 @@ export function warpFolder(): string {
     encoding: "utf8",
   });
   if (built.status !== 0) {
-    folder.remove();
     throw new BenchError(
       `${compiler} cannot build its library: ${/.*error.*/.exec(built.stderr)?.[0] ?? built.error}.`,
     );

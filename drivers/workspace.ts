@@ -8,7 +8,7 @@ import {
   utimesSync,
   writeFileSync,
 } from "node:fs";
-import { open, opendir } from "node:fs/promises";
+import { open, opendir, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { basename, join, relative } from "node:path";
 import type { NamedFile } from "../core/dut.ts";
@@ -37,9 +37,11 @@ function removeTree(folder: string): void {
 }
 
 /** A temporary folder that is gone at exit at the latest. */
-export function temporaryFolder(): { path: string; remove(): void } {
+export function temporaryFolder(): { path: string; remove(): Promise<void> } {
   const path = mkdtempSync(join(tmpdir(), "lp-"));
-  return { path, remove: atLatestOnExit(() => removeTree(path)) };
+  const removeNow = atLatestOnExit(() => removeTree(path));
+  // Removing a folder can wait for the disk, and other rules' timers must not wait with it.
+  return { path, remove: () => rm(path, { recursive: true }).then(removeNow, removeNow) };
 }
 
 /** The start of a regular file. Links and pipes that a program left are never followed or waited on. */
@@ -100,7 +102,7 @@ export class Workspace {
     return files.sort((a, b) => a.name.localeCompare(b.name));
   }
 
-  remove(): void {
-    this.temporary.remove();
+  remove(): Promise<void> {
+    return this.temporary.remove();
   }
 }

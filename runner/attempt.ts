@@ -10,17 +10,14 @@ import type { Rule } from "../core/suite.ts";
 import { messageOf, seconds } from "../core/text.ts";
 import { Transcript } from "../core/transcript.ts";
 import { BenchError, NotApplicable, NotReady, Undecided, Violation } from "../core/verdict.ts";
-import { watchForStalls } from "./host.ts";
+import { whenAborted } from "../drivers/time-limit.ts";
+import { type HostEffects, hostEffects, watchForDelays } from "./host.ts";
 import { LiveSession, type SessionContext } from "./session.ts";
 
 /** No rule waits this long; it bounds one that a DUT could keep going for ever. */
 const LONGEST_ATTEMPT_MS = 30 * 60_000;
 /** How long a rule that was told to stop may take over it. */
 const WINDING_UP_MS = 10_000;
-/** A delay of this much, as the DUT feels it, can change what it does. */
-const STALL_MS = 350;
-/** The real time that a program on a quiet host takes to react. */
-const REACTION_MS = 5;
 
 const CROWDED =
   "The program waited for a core most of the time. If its timers count processor time, rerun it with --jobs 1 on an idle host.";
@@ -39,7 +36,7 @@ export interface AttemptPlan extends Pick<SessionContext, "storage" | "parting" 
   afterTrouble: boolean;
 }
 
-export interface Attempt {
+export interface Attempt extends HostEffects {
   outcome: Outcome;
   /** Another attempt might end otherwise. */
   doubtful: boolean;
@@ -51,13 +48,6 @@ export interface Attempt {
   dialect: object;
   durationMs: number;
   speed: number;
-  stalledMs?: number;
-  /** The program spent most of its life waiting for a core, which slows timers that count processor time. */
-  wasCrowded: boolean;
-  /** The host's delays were so long that what was awaited in vain may only have been late. */
-  mayHaveMissed: boolean;
-  /** It measured a time that is wrong by more than the host's delays. */
-  isClearOfTiming: boolean;
   cpuDemand: number;
   events: TranscriptEvent[];
   output?: string;
@@ -84,9 +74,8 @@ function outcomeOf(error: unknown, rule: Rule): Outcome {
 
 /** A rule that waits on something other than its wire must not outlast Ctrl-C or the limit. */
 async function untilAbandoned(running: Promise<void>, clock: Clock, signal: AbortSignal): Promise<void> {
-  const aborted = new Promise((resolve) => signal.addEventListener("abort", resolve));
   const ended = running.then(() => true);
-  if (!signal.aborted) await Promise.race([ended, aborted]);
+  await Promise.race([ended, whenAborted(signal)]);
   if (!(await within(clock, WINDING_UP_MS * clock.speed, ended))) throw signal.reason;
 }
 
@@ -107,7 +96,7 @@ export async function attempt(plan: AttemptPlan): Promise<Attempt> {
   const cancelLimit = clock.after(LONGEST_ATTEMPT_MS * clock.speed, () =>
     limit.abort(new Undecided(`The rule was still running after ${seconds(LONGEST_ATTEMPT_MS)}.`)),
   );
-  const stalls = watchForStalls(clock);
+  const endWatch = watchForDelays(clock);
   let established = false;
   let epilogue: Epilogue = {};
   let session: { end(): Promise<Epilogue> } | undefined;
@@ -158,7 +147,7 @@ export async function attempt(plan: AttemptPlan): Promise<Attempt> {
     clock,
     signal,
   ).catch(record);
-  const worstDelay = stalls();
+  const delays = endWatch();
   await endSession().catch(record);
   cancelLimit();
   plan.signal.removeEventListener("abort", interrupt);
@@ -172,24 +161,20 @@ export async function attempt(plan: AttemptPlan): Promise<Attempt> {
   if (violation) outcome.cause ??= violation.finding.cause ?? diagnose(events, dut.record.link);
   for (const remark of epilogue.notes ?? []) note(remark);
   if (violation?.finding.doubtful && epilogue.heldUpMs !== undefined) note(CROWDED);
-  const wasSilent = violation !== undefined && !events.some(({ from }) => from === "dut");
-  // Many short waits for the processor can keep a program from even starting up.
-  const heldUpMs = wasSilent ? (epilogue.heldUpMs ?? 0) : 0;
-  const stalledMs = Math.round(Math.max(worstDelay, epilogue.starvedMs ?? 0, heldUpMs) * clock.speed);
+  const wasMute = violation !== undefined && !events.some(({ from }) => from === "dut");
+  const wasUnready = thrown instanceof NotReady || thrown instanceof BenchError;
+  const { speed } = clock;
+  const { doubtful = false, frame, marginMs } = violation?.finding ?? {};
   return {
     outcome: { ...outcome, notes: notes.size > 0 ? [...notes] : undefined },
-    doubtful:
-      thrown instanceof NotReady || thrown instanceof BenchError || Boolean(violation?.finding.doubtful),
-    restsOnSilence: Boolean(violation?.finding.doubtful && !violation.finding.frame),
-    notReady: thrown instanceof NotReady || thrown instanceof BenchError || (wasSilent && !dut.traits.fresh),
+    ...hostEffects({ speed, delays, silences: transcript.silences, epilogue, wasMute, marginMs }),
+    doubtful: wasUnready || doubtful,
+    restsOnSilence: doubtful && !frame,
+    notReady: wasUnready || (wasMute && !dut.traits.fresh),
     established: established || outcome.verdict === "pass",
     dialect,
-    durationMs: Math.round((clock.now() - began) / clock.speed),
-    stalledMs: stalledMs >= STALL_MS ? stalledMs : undefined,
-    speed: clock.speed,
-    wasCrowded: epilogue.heldUpMs !== undefined,
-    mayHaveMissed: 2 * (stalledMs + REACTION_MS * clock.speed) > transcript.shortestSilenceMs,
-    isClearOfTiming: 2 * stalledMs < (violation?.finding.marginMs ?? 0),
+    durationMs: Math.round((clock.now() - began) / speed),
+    speed,
     cpuDemand: epilogue.cpuDemand ?? 0,
     events,
     output: epilogue.output,

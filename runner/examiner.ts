@@ -1,5 +1,4 @@
 import { setMaxListeners } from "node:events";
-import { availableParallelism } from "node:os";
 import { type Clock, realClock, systemClock } from "../core/clock.ts";
 import type { Dut } from "../core/dut.ts";
 import type { Link } from "../core/link.ts";
@@ -9,11 +8,8 @@ import { type Attempt, type AttemptPlan, attempt } from "./attempt.ts";
 import { isBroken, nextSpeed } from "./confirmation.ts";
 import type { Plan } from "./plan.ts";
 import type { Slots } from "./slots.ts";
+import { jobsAtOnce, priorityOf } from "./turns.ts";
 import { clockFor } from "./warp.ts";
-
-const MOST_JOBS = 64;
-/** Programs that spin still answer in time when this many share a core. */
-export const SPINNERS_PER_CORE = 8;
 
 export interface RunContext {
   plan: Plan;
@@ -163,19 +159,16 @@ export class Examiner {
     { previous, clock = this.clock }: Circumstances = {},
   ): Promise<T> {
     const { plan, slots } = this.context;
-    const { fresh, mostAtOnce = MOST_JOBS } = this.dut.traits;
-    const cores = availableParallelism();
-    const affordable = (cores * SPINNERS_PER_CORE) / Math.min(1, this.cpuDemand * clock.speed);
-    const wanted =
-      plan.jobs ?? Math.min(MOST_JOBS, this.cpuDemand > 0.5 && clock.speed > 1 ? cores : affordable);
-    const wasBusy = previous?.speed === 1 && (previous.stalledMs || previous.wasCrowded);
-    const jobs = Math.min(wanted, mostAtOnce, wasBusy ? cores : wanted);
-    // All of a role waits for its clean exchange, so that goes first.
-    // Long rules start first where they run side by side; on one board, the quick verdicts come first.
-    const usual = previous || rule === this.role.rules[0] ? 0 : Boolean(rule.slow) === fresh ? 1 : 2;
-    // A spinner gets a core to itself only once the others are done.
-    const priority = previous?.wasCrowded && rule !== this.role.rules[0] ? 3 : usual;
-    return slots.run(1 / jobs, priority, job);
+    const { dut, role, cpuDemand } = this;
+    const turn = {
+      rule,
+      isClean: rule === role.rules[0],
+      dut: dut.traits,
+      speed: clock.speed,
+      cpuDemand,
+      previous,
+    };
+    return slots.run(1 / jobsAtOnce(turn, plan.jobs), priorityOf(turn), job);
   }
 
   /** Sends what the rules left for the end of the run. */

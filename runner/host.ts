@@ -1,21 +1,76 @@
+// What a busy host may have done to an attempt.
 import { type Clock, VirtualClock } from "../core/clock.ts";
+import type { Epilogue } from "../core/dut.ts";
+import type { Span } from "../core/transcript.ts";
 
 const TICK_MS = 50;
+/** A delay of this much, as the DUT feels it, can change what it does. */
+const STALL_MS = 350;
+/** The real time that a program on a quiet host takes to react. */
+const REACTION_MS = 5;
 
-/** Starts to watch for our own timers running late; the returned function gives the worst delay, in real time. */
-export function watchForStalls(clock: Clock): () => number {
-  if (clock instanceof VirtualClock) return () => 0;
-  const tickMs = Math.max(5, TICK_MS / clock.speed);
-  let last = performance.now();
-  let worst = 0;
+/** Starts to watch for our own timers running late. The returned function ends that, and gives those delays. */
+export function watchForDelays(clock: Clock): () => Span[] {
+  if (clock instanceof VirtualClock) return () => [];
+  const tickMs = Math.max(5 * clock.speed, TICK_MS);
+  const delays: Span[] = [];
+  let last = clock.now();
   const tick = () => {
-    worst = Math.max(worst, performance.now() - last - tickMs);
-    last = performance.now();
+    const end = clock.now();
+    const ms = end - last - tickMs;
+    if (ms > clock.speed) delays.push({ end, ms });
+    last = end;
   };
-  const timer = setInterval(tick, tickMs);
+  const timer = setInterval(tick, tickMs / clock.speed);
   return () => {
     clearInterval(timer);
     tick();
-    return worst;
+    return delays;
+  };
+}
+
+export interface HostEffects {
+  /** The longest delay, as the DUT felt it, if that was long enough to matter. */
+  stalledMs?: number;
+  /** The program spent most of its life waiting for a core, which slows timers that count processor time. */
+  wasCrowded: boolean;
+  /** A delay was so long that what was awaited in vain meanwhile may only have been late. */
+  mayHaveMissed: boolean;
+  /** It measured a time that is wrong by more than the delays. */
+  isClearOfTiming: boolean;
+}
+
+interface Evidence {
+  speed: number;
+  delays: readonly Span[];
+  silences: readonly Span[];
+  epilogue: Epilogue;
+  /** The rule was broken by a DUT that sent nothing at all. */
+  wasMute: boolean;
+  /** By how much a measured time was wrong. */
+  marginMs?: number;
+}
+
+const overlap = (a: Span, b: Span) => a.end - a.ms < b.end && b.end - b.ms < a.end;
+
+export function hostEffects({
+  speed,
+  delays,
+  silences,
+  epilogue,
+  wasMute,
+  marginMs = 0,
+}: Evidence): HostEffects {
+  // Many short waits for the processor can keep a program from even starting up.
+  const starvedMs = speed * Math.max(epilogue.starvedMs ?? 0, (wasMute && epilogue.heldUpMs) || 0);
+  const worstOf = (some: readonly Span[]) => some.reduce((worst, { ms }) => Math.max(worst, ms), starvedMs);
+  const stalledMs = Math.round(worstOf(delays));
+  const isTooShort = (silence: Span) =>
+    2 * (worstOf(delays.filter((delay) => overlap(delay, silence))) + REACTION_MS * speed) > silence.ms;
+  return {
+    stalledMs: stalledMs >= STALL_MS ? stalledMs : undefined,
+    wasCrowded: epilogue.heldUpMs !== undefined,
+    mayHaveMissed: speed > 1 && silences.some(isTooShort),
+    isClearOfTiming: 2 * stalledMs < marginMs,
   };
 }

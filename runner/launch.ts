@@ -92,7 +92,7 @@ export async function launch(job: Job, onResult: (result: Result) => void): Prom
     await vitest.close();
     for (const signal of SIGNALS) process.off(signal, interrupt);
     unsubscribe("child_process", onFork);
-    cache.remove();
+    await cache.remove();
   }
   if (problems.length > 0 && interruptedAt) throw new Interrupted();
   if (problems.length > 0) throw new BenchError(`linkproof itself broke: ${problems[0]}`);

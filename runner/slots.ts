@@ -7,6 +7,7 @@ interface Waiter {
 /** Admits jobs while their shares add up to no more than 1; the lowest `priority` number goes first. */
 export class Slots {
   private used = 0;
+  private admitting: NodeJS.Immediate | undefined;
   private readonly waiting: Waiter[] = [];
 
   async run<T>(share: number, priority: number, job: () => Promise<T>): Promise<T> {
@@ -23,14 +24,19 @@ export class Slots {
     }
   }
 
-  /** Not at once, so that jobs which ask together are sorted before any of them starts. */
+  /**
+   * Not at once, so that jobs which ask together are sorted before any of them starts; and one at a time, so
+   * that the timers of those that run can fire in between.
+   */
   private admitSoon(): void {
-    setImmediate(() => {
-      for (let next = this.waiting[0]; next && this.used + next.share <= 1 + 1e-9; next = this.waiting[0]) {
-        this.waiting.shift();
-        this.used += next.share;
-        next.admit();
-      }
+    this.admitting ??= setImmediate(() => {
+      this.admitting = undefined;
+      const [next] = this.waiting;
+      if (!next || this.used + next.share > 1 + 1e-9) return;
+      this.waiting.shift();
+      this.used += next.share;
+      next.admit();
+      this.admitSoon();
     });
   }
 }

@@ -5,7 +5,8 @@ import { seconds } from "../core/text.ts";
 import { Transcript } from "../core/transcript.ts";
 import { BenchError } from "../core/verdict.ts";
 
-const WATCH_MS = 600;
+/** A program that has not spoken after the first of these is waiting for us, and will show no pause. */
+const WATCH_MS = [200, 400];
 /** Bytes closer than this, in real time, belong together. */
 const BURST_MS = 80;
 /** At twice the speed, a timer that follows takes half as long; one that takes over this share does not. */
@@ -28,8 +29,11 @@ async function watch(dut: Dut, clock: Clock, signal: AbortSignal) {
       .link()
       .listen({ data: () => void (moments.length < 1000 && moments.push(realClock.now())), ended() {} });
     let obstacle = instance.warpObstacle?.();
-    await sleep(realClock, WATCH_MS);
-    obstacle ??= instance.warpObstacle?.();
+    for (const ms of WATCH_MS) {
+      await sleep(realClock, ms);
+      obstacle ??= instance.warpObstacle?.();
+      if (obstacle || moments.length === 0) break;
+    }
     const pauses = moments.slice(1).map((moment, index) => moment - (moments[index] ?? 0));
     // A program that repeats itself faster than a burst shows only its longest pause.
     return {

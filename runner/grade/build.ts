@@ -3,7 +3,7 @@ import { BenchError } from "../../core/verdict.ts";
 import { Child } from "../../drivers/child.ts";
 import type { Limits } from "../../drivers/limits.ts";
 import { bubblewrap } from "../../drivers/sandbox.ts";
-import { timeLimit } from "../../drivers/time-limit.ts";
+import { timeLimit, whenAborted } from "../../drivers/time-limit.ts";
 import type { SubmissionRecord } from "../../reports/grades/class-folder.ts";
 import type { Recipe } from "./class-file.ts";
 
@@ -27,11 +27,7 @@ export async function build(
   const child = await Child.start({ argv, cwd: folder, limits: { ...BUILD_LIMITS, folder } });
   child.stdin.end();
   const ms = parseDuration(recipe.buildTimeout) ?? 0;
-  const limit = timeLimit(ms, signal);
-  const late = new Promise<undefined>((resolve) =>
-    limit.aborted ? resolve(undefined) : limit.addEventListener("abort", () => resolve(undefined)),
-  );
-  const exit = await Promise.race([child.exit, late]);
+  const exit = await Promise.race([child.exit, whenAborted(timeLimit(ms, signal))]);
   const { output = "" } = await child.stop();
   if (child.exceeded) return { reason: `The build went past its limit of ${child.exceeded}.`, output };
   if (!exit) return { reason: `The build did not end within ${seconds(ms)}.`, output };

@@ -124,7 +124,7 @@ export class Judging {
       const message = `Not tried: ${messageOf(error).replace(/\.$/, "")}.`;
       return { schema: SCHEMA, fingerprint: "", record: untried({ verdict: "error", message }) };
     } finally {
-      copy.remove();
+      await copy.remove();
     }
   }
 

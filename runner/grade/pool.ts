@@ -1,8 +1,8 @@
 import { availableParallelism } from "node:os";
 import { realClock, sleep } from "../../core/clock.ts";
 import { idlePrograms } from "../../drivers/process-family.ts";
-import { SPINNERS_PER_CORE } from "../examiner.ts";
 import { Slots } from "../slots.ts";
+import { SPINNERS_PER_CORE } from "../turns.ts";
 
 const PROGRAMS_PER_CORE = 32;
 const LOOK_MS = 150;
