@@ -20,12 +20,6 @@ export function within<T>(clock: Clock, ms: number, promise: Promise<T>): Promis
 /** What a deadline of `ms` is stretched by, for the host's and the link's own delays. */
 export const slack = (clock: Clock, ms: number): number => 400 * clock.speed + ms / 10;
 
-/**
- * A pause of ours, `ms` long in real time, in which the DUT may go on. Under a warp it computes no faster, yet
- * a silence that grew with the speed would set off its time-outs.
- */
-export const breather = (clock: Clock, ms: number): number => ms * Math.sqrt(clock.speed);
-
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export function systemClock(speed = 1): Clock {

@@ -46,6 +46,8 @@ export interface StartOptions {
   signal: AbortSignal;
   /** The last start found it not ready, so a link that was kept open is better made anew. */
   afterTrouble: boolean;
+  /** The last start was short of processor time, so other programs are to give way to this one. */
+  needsCore?: boolean;
 }
 
 export interface Exit {

@@ -143,27 +143,18 @@ export class Wire<F extends Frame> {
   /** The next `wanted` frame within exactly `ms`, passing over others. For a timer of our own. */
   poll<T extends Received<F>>(ms: number, wanted: (frame: Received<F>) => frame is T): Promise<T | undefined>;
   poll(ms: number, wanted?: Test<F>): Promise<Received<F> | undefined>;
-  async poll(ms: number, wanted: Test<F> = () => true): Promise<Received<F> | undefined> {
-    const deadline = Math.max(this.clock.now(), this.sendingUntil) + ms;
-    const heardBefore = this.bytesHeard;
-    let passedOver = 0;
-    for (;;) {
-      this.throwIfBroken();
-      for (let frame = this.queue.shift(); frame; frame = this.queue.shift()) {
-        passedOver += weight(frame);
-        if (!wanted(frame)) continue;
-        this.unheeded -= passedOver;
-        return frame;
-      }
-      const arriving = this.wireTime(Math.min(this.bytesHeard - heardBefore, MOST_AWAITED_BYTES));
-      const left = deadline + arriving - this.clock.now();
-      if (left <= 0 || this.closed) {
-        this.unheeded -= passedOver;
-        if (!this.closed) this.options.transcript?.silence(ms);
-        return undefined;
-      }
-      await this.alarm.wait(left);
-    }
+  async poll(ms: number, wanted?: Test<F>): Promise<Received<F> | undefined> {
+    const frame = await this.awaitFrame(ms, wanted);
+    if (!frame && !this.closed) this.options.transcript?.silence(ms);
+    return frame;
+  }
+
+  /**
+   * As `poll`, for a frame that may trail another and on whose absence no verdict rests. Under a warp the wait
+   * is a compromise: the DUT computes no faster, yet a long silence would set off its time-outs.
+   */
+  glance(ms: number, wanted: Test<F>): Promise<Received<F> | undefined> {
+    return this.awaitFrame(ms * Math.sqrt(this.clock.speed), wanted);
   }
 
   /** As `poll`, with slack added. For a deadline that the other side must meet. */
@@ -239,6 +230,28 @@ export class Wire<F extends Frame> {
     if (giveBack) this.link.unread(concat(...this.trailing.splice(0)));
     this.failure ??= RELEASED;
     this.alarm.stop();
+  }
+
+  private async awaitFrame(ms: number, wanted: Test<F> = () => true): Promise<Received<F> | undefined> {
+    const deadline = Math.max(this.clock.now(), this.sendingUntil) + ms;
+    const heardBefore = this.bytesHeard;
+    let passedOver = 0;
+    for (;;) {
+      this.throwIfBroken();
+      for (let frame = this.queue.shift(); frame; frame = this.queue.shift()) {
+        passedOver += weight(frame);
+        if (!wanted(frame)) continue;
+        this.unheeded -= passedOver;
+        return frame;
+      }
+      const arriving = this.wireTime(Math.min(this.bytesHeard - heardBefore, MOST_AWAITED_BYTES));
+      const left = deadline + arriving - this.clock.now();
+      if (left <= 0 || this.closed) {
+        this.unheeded -= passedOver;
+        return undefined;
+      }
+      await this.alarm.wait(left);
+    }
   }
 
   private admit(...frames: Frame[]): void {

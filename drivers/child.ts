@@ -1,11 +1,20 @@
 import { randomUUID } from "node:crypto";
+import { availableParallelism } from "node:os";
 import type { Readable, Writable } from "node:stream";
 import { realClock, within } from "../core/clock.ts";
 import type { Epilogue, Exit } from "../core/dut.ts";
 import { atLatestOnExit } from "./leftovers.ts";
 import { type Limits, limitWords, watchLimits } from "./limits.ts";
 import { OutputLog } from "./output-log.ts";
-import { FAMILY_VARIABLE, Family, type Load, loadOf, type Member, signalQuietly } from "./process-family.ts";
+import {
+  FAMILY_VARIABLE,
+  Family,
+  type Load,
+  loadOf,
+  type Member,
+  programsRunning,
+  signalQuietly,
+} from "./process-family.ts";
 import { type Spawned, spawnProgram } from "./spawn.ts";
 
 export interface Launch {
@@ -13,6 +22,8 @@ export interface Launch {
   cwd: string;
   /** Its stdout is a link, so it is not logged. */
   stdoutIsLink?: boolean;
+  /** It keeps our own priority. */
+  needsCore?: boolean;
   /** It is killed if it, or what it puts into `folder`, goes past them. */
   limits?: Limits & { folder: string };
 }
@@ -20,8 +31,11 @@ export interface Launch {
 const HANG_UP_GRACE_MS = 150;
 const INTERRUPT_GRACE_MS = 500;
 const MOST_GRACES = 12;
-/** Programs give way to us, so that spinning ones cannot delay our timers; more would starve them on a busy host. */
+/** Programs give way to us, so that they cannot delay our timers; more would starve them on a busy host. */
 const NICENESS = 5;
+/** A crowd of spinners would outweigh us all the same, so each of them gives way further. */
+const NICENESS_IN_CROWD = 14;
+const CROWD_PER_CORE = 4;
 const LOAD_SAMPLE_MS = 400;
 
 /** A started program and all that it starts in turn. */
@@ -55,11 +69,12 @@ export class Child {
   private constructor(
     private readonly spawned: Spawned,
     mark: string,
-    { stdoutIsLink, limits }: Launch,
+    private readonly launch: Launch,
   ) {
+    const { stdoutIsLink, limits, needsCore } = launch;
     const { pid, stdin, stdout, stderr, ending } = spawned;
     this.family = new Family(pid, mark);
-    this.family.setNiceness(NICENESS);
+    if (!needsCore) this.family.setNiceness(NICENESS);
     this.stdin = stdin.on("error", () => {});
     this.stdout = stdout;
     this.log = new OutputLog(stdoutIsLink ? [stderr] : [stdout, stderr]);
@@ -81,8 +96,12 @@ export class Child {
   }
 
   /** Samples its use of the processor while it is still there to be asked. */
-  watchLoad(): void {
-    void within(realClock, LOAD_SAMPLE_MS, this.exit).then((exit) => exit ?? this.sampleLoad());
+  async watchLoad(): Promise<void> {
+    if (await within(realClock, LOAD_SAMPLE_MS, this.exit)) return;
+    this.sampleLoad();
+    const isInCrowd = programsRunning() > CROWD_PER_CORE * availableParallelism();
+    if (this.wasBusy && this.cpuDemand > 0.5 && isInCrowd && !this.launch.needsCore)
+      this.family.setNiceness(NICENESS_IN_CROWD, this.members());
   }
 
   /** Ends it gently enough for buffered output to be written, then for good. Its links must be closed. */
@@ -96,6 +115,11 @@ export class Child {
     const load = loadOf(members);
     this.wasBusy = members.some(({ isBusy }) => isBusy);
     if (load.turns) this.sample = { ...load, afterMs: realClock.now() - this.began };
+  }
+
+  private get cpuDemand(): number {
+    const { runningMs, waitingMs, afterMs } = this.sample;
+    return runningMs / Math.max(1, runningMs, afterMs - waitingMs);
   }
 
   private async endFamily(): Promise<Epilogue> {
@@ -118,13 +142,13 @@ export class Child {
     for (const stream of [stdin, stdout, stderr]) stream.destroy();
     if (this.exceeded) notes.push(`The program went past its limit of ${this.exceeded}, and was ended.`);
     if (this.log.isFlooded) notes.push("The program flooded its stdout or stderr; only the end was kept.");
-    const { runningMs, waitingMs, turns, afterMs } = this.sample;
+    const { runningMs, waitingMs, turns } = this.sample;
     // The waits of processes that have ended, such as a launcher's, can no longer be seen.
     const isHeldUp = waitingMs > lifeMs / 2 || (this.wasBusy && waitingMs > 2 * runningMs);
     return {
       output: this.output || undefined,
       notes,
-      cpuDemand: runningMs / Math.max(1, runningMs, afterMs - waitingMs),
+      cpuDemand: this.cpuDemand,
       starvedMs: waitingMs / Math.max(1, turns),
       heldUpMs: isHeldUp ? Math.max(lifeMs / 2, Math.min(lifeMs, waitingMs)) : undefined,
     };

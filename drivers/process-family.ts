@@ -73,6 +73,8 @@ function examineNewProcesses(): void {
   }
 }
 
+export const programsRunning = (): number => sessions.size;
+
 /** How many of our programs wait for input or a timer, with all their processes. */
 export function idlePrograms(): number {
   examineNewProcesses();
@@ -105,6 +107,8 @@ export function loadOf(members: readonly Member[]): Load {
  * their environment. Where there is no /proc, none are seen.
  */
 export class Family {
+  private niceness = 0;
+
   constructor(
     private readonly leader: number,
     private readonly mark: string,
@@ -124,25 +128,28 @@ export class Family {
     });
   }
 
-  setNiceness(niceness: number): void {
-    this.setSessionNiceness(niceness);
-    try {
-      setPriority(this.leader, niceness);
-    } catch {
-      // It has exited already, or we run at a lower priority still.
+  /** Threads and children inherit it, so at the start there are no `members` to name. */
+  setNiceness(niceness: number, members: readonly Member[] = []): void {
+    this.niceness = niceness;
+    this.setSessionNiceness();
+    for (const thread of [this.leader, ...members.flatMap(({ pid }) => procFolder(`${pid}/task`))]) {
+      try {
+        setPriority(thread, niceness);
+      } catch {
+        // It has exited already, or we run at a lower priority still.
+      }
     }
   }
 
   /** Where the kernel schedules by session, a process's own niceness counts only within it. */
-  private setSessionNiceness(niceness: number, triesLeft = 50): void {
+  private setSessionNiceness(triesLeft = 50): void {
     try {
       if (sessions.get(this.leader) === this.mark)
-        writeFileSync(`/proc/${this.leader}/autogroup`, `${niceness}`);
+        writeFileSync(`/proc/${this.leader}/autogroup`, `${this.niceness}`);
     } catch (error) {
       // Without privileges, the kernel takes ten such changes a second.
       const isTooSoon = error instanceof Error && "code" in error && error.code === "EAGAIN";
-      if (isTooSoon && triesLeft > 0)
-        setTimeout(() => this.setSessionNiceness(niceness, triesLeft - 1), 110).unref();
+      if (isTooSoon && triesLeft > 0) setTimeout(() => this.setSessionNiceness(triesLeft - 1), 110).unref();
     }
   }
 

@@ -142,11 +142,12 @@ class RunningProgram implements Instance {
       argv: this.confined(fillWords(this.program.words, values)),
       cwd: this.workspace.folder,
       limits: surroundings.limits && { ...surroundings.limits, folder: this.workspace.root },
+      needsCore: this.options.needsCore,
       stdoutIsLink: kinds.get(MAIN_LINK) === "stdio",
     });
     this.child = child;
     this.exit = child.exit;
-    child.watchLoad();
+    void child.watchLoad();
     if (spec.stdin) child.stdin.write(fillText(spec.stdin, values));
     const exited = new AbortController();
     void child.exit.then(() => exited.abort());

@@ -2,7 +2,7 @@ import { setMaxListeners } from "node:events";
 import type { Bench, SessionFiles } from "../core/bench.ts";
 import { type Clock, within } from "../core/clock.ts";
 import { diagnose } from "../core/diagnosis.ts";
-import type { Dut, Epilogue } from "../core/dut.ts";
+import type { Dut, Epilogue, StartOptions } from "../core/dut.ts";
 import type { Codec, Frame } from "../core/frame.ts";
 import { Random } from "../core/random.ts";
 import { INTERRUPTED, type Outcome, type TranscriptEvent } from "../core/record.ts";
@@ -23,7 +23,9 @@ const CROWDED =
   "The program waited for a core most of the time. If its timers count processor time, rerun it with --jobs 1 on an idle host.";
 const OVER = new Undecided("The attempt is over.");
 
-export interface AttemptPlan extends Pick<SessionContext, "storage" | "parting" | "guardFor"> {
+export interface AttemptPlan
+  extends Pick<SessionContext, "storage" | "parting" | "guardFor">,
+    Pick<StartOptions, "afterTrouble" | "needsCore"> {
   rule: Rule;
   dut: Dut;
   profile: string;
@@ -33,7 +35,6 @@ export interface AttemptPlan extends Pick<SessionContext, "storage" | "parting" 
   allowWrites: boolean;
   clock: Clock;
   signal: AbortSignal;
-  afterTrouble: boolean;
 }
 
 export interface Attempt extends HostEffects {
@@ -129,6 +130,7 @@ export async function attempt(plan: AttemptPlan): Promise<Attempt> {
         transcript,
         signal,
         afterTrouble: plan.afterTrouble,
+        needsCore: plan.needsCore,
       });
       const started = new LiveSession(instance, codec, { ...plan, transcript, signal, note });
       session = started;

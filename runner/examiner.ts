@@ -7,14 +7,13 @@ import type { Guard } from "../core/wire.ts";
 import { type Attempt, type AttemptPlan, attempt } from "./attempt.ts";
 import { isBroken, nextSpeed } from "./confirmation.ts";
 import type { Plan } from "./plan.ts";
-import type { Slots } from "./slots.ts";
-import { jobsAtOnce, priorityOf } from "./turns.ts";
+import type { InTurn } from "./turns.ts";
 import { clockFor } from "./warp.ts";
 
 export interface RunContext {
   plan: Plan;
   /** Shared by the run's roles. */
-  slots: Slots;
+  inTurn: InTurn;
   signal: AbortSignal;
 }
 
@@ -158,7 +157,6 @@ export class Examiner {
     job: () => Promise<T>,
     { previous, clock = this.clock }: Circumstances = {},
   ): Promise<T> {
-    const { plan, slots } = this.context;
     const { dut, role, cpuDemand } = this;
     const turn = {
       rule,
@@ -168,7 +166,7 @@ export class Examiner {
       cpuDemand,
       previous,
     };
-    return slots.run(1 / jobsAtOnce(turn, plan.jobs), priorityOf(turn), job);
+    return this.context.inTurn(turn, job);
   }
 
   /** Sends what the rules left for the end of the run. */
@@ -187,7 +185,6 @@ export class Examiner {
       if (guard) this.guards.set(link, guard);
       return guard;
     };
-    const afterTrouble = previous?.notReady ?? false;
     return attempt({
       rule,
       dut,
@@ -201,7 +198,8 @@ export class Examiner {
       storage,
       parting,
       guardFor,
-      afterTrouble,
+      afterTrouble: previous?.notReady ?? false,
+      needsCore: previous?.wasCrowded,
     });
   }
 }

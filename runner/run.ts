@@ -4,7 +4,7 @@ import { settingsByName } from "../core/settings.ts";
 import { profileNamed, type Rule, settingsOf } from "../core/suite.ts";
 import type { Plan } from "./plan.ts";
 import { RoleRun, unattempted } from "./role-run.ts";
-import { Slots } from "./slots.ts";
+import { ownTurns } from "./turns.ts";
 import { VERSION } from "./version.ts";
 
 /** One run of a suite. Ask for its rules in any order, or all at once: it decides what runs when. */
@@ -14,16 +14,16 @@ export class Run {
   private readonly interruption = new AbortController();
   private readonly startedAt = new Date();
 
-  /** Runs that are given the same `slots` share one limit on jobs. */
+  /** Runs that are given the same `inTurn` share the host. */
   constructor(
     readonly plan: Plan,
-    slots = new Slots(),
+    inTurn = ownTurns(plan.jobs),
   ) {
     const { signal } = this.interruption;
     setMaxListeners(0, signal);
     for (const role of plan.suite.roles) {
       const dut = plan.duts[role.name];
-      if (dut) this.roles.push(new RoleRun(role, dut, { plan, slots, signal }, this.roles.at(-1)));
+      if (dut) this.roles.push(new RoleRun(role, dut, { plan, inTurn, signal }, this.roles.at(-1)));
     }
   }
 

@@ -15,7 +15,7 @@ import { Slots } from "../slots.ts";
 import { VERSION } from "../version.ts";
 import { type ClassFile, type Recipe, recipeFor } from "./class-file.ts";
 import { Judging } from "./judging.ts";
-import { mostPrograms, PlaceInLine, Pool } from "./pool.ts";
+import { Pool } from "./pool.ts";
 import { roster } from "./roster.ts";
 import { markingScheme } from "./scheme.ts";
 
@@ -37,6 +37,7 @@ function checkedPlan(suite: Suite, { target, sandbox }: Recipe, placeOf: PlaceOf
 export class Grading {
   readonly folder: ClassFolder;
   readonly course: ClassRecord;
+  private readonly pool: Pool;
   private readonly all: Judging[];
   private readonly interruption = new AbortController();
   private batch: { began: number; work: Judging[] } = { began: 0, work: [] };
@@ -72,16 +73,10 @@ export class Grading {
     const { signal } = this.interruption;
     setMaxListeners(0, signal);
     const builds = new Slots();
-    const inTurn = <T>(build: () => Promise<T>) =>
+    const inBuildTurn = <T>(build: () => Promise<T>) =>
       builds.run(1 / Math.min(jobs ?? Infinity, availableParallelism()), 0, build);
-    // Under a warp, even a few busy programs spoil each other's timing, and the run knows best.
-    const bench = {
-      suite,
-      provide,
-      jobs: jobs ?? (plan.clock.speed > 1 ? undefined : mostPrograms()),
-      signal,
-      inTurn,
-    };
+    const bench = { suite, provide, signal, inBuildTurn };
+    this.pool = new Pool(jobs);
     this.all = dealtTo(shard, submissions).map(
       (each) => new Judging(each, this.folder.submission(each.name), bench),
     );
@@ -126,12 +121,11 @@ export class Grading {
   private async judge(work: Judging[], onRow: (row: Row) => void): Promise<void> {
     this.batch = { began: Date.now(), work };
     for (const judging of work) judging.progress = 0;
-    const pool = new Pool();
     const line = work.entries();
     const serve = async () => {
       for (const [place, judging] of line) {
         if (this.isInterrupted) return;
-        await judging.judge(new PlaceInLine(pool, place));
+        await judging.judge(this.pool.turnsAt(place));
         judging.progress = 1;
         if (!this.isInterrupted) onRow(score(judging.submission.name, this.course.rules, judging.judged));
       }

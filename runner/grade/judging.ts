@@ -9,7 +9,7 @@ import { hasStalled, isUnjudged } from "../../reports/grades/score.ts";
 import { exclusion } from "../plan.ts";
 import { resolveTarget } from "../resolve.ts";
 import { Run } from "../run.ts";
-import type { Slots } from "../slots.ts";
+import type { InTurn } from "../turns.ts";
 import { VERSION } from "../version.ts";
 import { BUILD_LIMITS, build } from "./build.ts";
 import { copyFiles, cutLinksOut, fingerprint, listFiles } from "./files.ts";
@@ -28,10 +28,9 @@ export interface Bench {
   suite: Suite;
   /** The folder of the teacher's files. */
   provide?: string;
-  jobs?: number;
   signal: AbortSignal;
   /** Runs a build when there is room for it. */
-  inTurn<T>(build: () => Promise<T>): Promise<T>;
+  inBuildTurn<T>(build: () => Promise<T>): Promise<T>;
 }
 
 /** One submission on its way from a folder to a record. Whatever goes wrong stays in that record. */
@@ -68,14 +67,14 @@ export class Judging {
   }
 
   /** Judges all rules, or those that the stored result left unjudged. An interrupted try stores nothing. */
-  async judge(slots: Slots): Promise<void> {
+  async judge(inTurn: InTurn): Promise<void> {
     const earlier = this.judged?.record.roles.every(({ dialect }) => dialect) ? this.judged : undefined;
     if (!earlier) {
       this.judged = undefined;
       this.folder.begin();
     }
     this.progress = 0;
-    const judged = await this.buildAndRun(slots, earlier?.record);
+    const judged = await this.buildAndRun(inTurn, earlier?.record);
     if (
       this.bench.signal.aborted ||
       (earlier && (judged.unbuilt || judged.fingerprint !== earlier.fingerprint))
@@ -99,27 +98,26 @@ export class Judging {
   }
 
   private plan(base: string) {
-    const { suite, jobs } = this.bench;
     const surroundings = { base, visible: [base], limits: PROGRAM_LIMITS };
-    const plan = resolveTarget(suite, { ...this.submission.recipe.target, jobs }, surroundings);
+    const plan = resolveTarget(this.bench.suite, this.submission.recipe.target, surroundings);
     const keep = (transcript: TranscriptRecord) => this.folder.keep(transcript);
     return { ...plan, keep, command: ["run", "--target", TARGET_NAME] };
   }
 
-  private async buildAndRun(slots: Slots, earlier?: RunRecord): Promise<Judged> {
-    const { signal, inTurn } = this.bench;
+  private async buildAndRun(inTurn: InTurn, earlier?: RunRecord): Promise<Judged> {
+    const { signal, inBuildTurn } = this.bench;
     const copy = temporaryFolder();
     const untried = (outcome: Outcome) => new Run(this.plan(copy.path)).record(outcome);
     try {
       const { entries, fingerprint } = await this.files();
-      const unbuilt = await inTurn(async () => {
+      const unbuilt = await inBuildTurn(async () => {
         signal.throwIfAborted();
         await copyFiles(entries, copy.path);
         return build(this.submission.recipe, copy.path, signal);
       });
       if (unbuilt) return { schema: SCHEMA, fingerprint, unbuilt, record: untried(UNBUILT) };
       cutLinksOut(copy.path);
-      return { schema: SCHEMA, fingerprint, record: await this.run(copy.path, slots, earlier) };
+      return { schema: SCHEMA, fingerprint, record: await this.run(copy.path, inTurn, earlier) };
     } catch (error) {
       const message = `Not tried: ${messageOf(error).replace(/\.$/, "")}.`;
       return { schema: SCHEMA, fingerprint: "", record: untried({ verdict: "error", message }) };
@@ -128,12 +126,12 @@ export class Judging {
     }
   }
 
-  private async run(base: string, slots: Slots, earlier?: RunRecord): Promise<RunRecord> {
+  private async run(base: string, inTurn: InTurn, earlier?: RunRecord): Promise<RunRecord> {
     const plan = this.plan(base);
     const open = earlier?.results.filter((result) => isUnjudged(earlier, result)).map(({ id }) => id);
     const keep = (transcript: TranscriptRecord) =>
       !open || open.includes(transcript.id) ? plan.keep(transcript) : "";
-    const run = new Run({ ...plan, only: open ?? plan.only, keep }, slots);
+    const run = new Run({ ...plan, only: open ?? plan.only, keep }, inTurn);
     const { signal } = this.bench;
     const interrupt = () => run.interrupt();
     signal.throwIfAborted();

@@ -2,56 +2,75 @@ import { availableParallelism } from "node:os";
 import { realClock, sleep } from "../../core/clock.ts";
 import { idlePrograms } from "../../drivers/process-family.ts";
 import { Slots } from "../slots.ts";
-import { SPINNERS_PER_CORE } from "../turns.ts";
+import { type InTurn, jobsAtOnce, priorityOf, SPINNERS_PER_CORE, spins, type Turn } from "../turns.ts";
 
 const PROGRAMS_PER_CORE = 32;
+const MOST_PROGRAMS = 256;
+/** The known spinners, and half as many again. */
+const BUSY_PER_CORE = 1.5 * SPINNERS_PER_CORE;
 const LOOK_MS = 150;
 /** More than a run has priorities. */
 const PRIORITIES = 100;
 
-/** How many programs may run at once, as long as most of them sleep. */
-export const mostPrograms = (): number => Math.min(256, PROGRAMS_PER_CORE * availableParallelism());
+type Queue = <T>(priority: number, job: () => Promise<T>) => Promise<T>;
+
+function queueFor(most: number): Queue {
+  const slots = new Slots();
+  return (priority, job) => slots.run(1 / most, priority, job);
+}
+
+const noQueue: Queue = (_, job) => job();
 
 /**
- * The room that all submissions share. A single run guesses its DUT's appetite from the clean exchange, but
- * among other people's spinners that guess is poor. So this looks at how many programs are busy right now.
+ * The room that all submissions share. Programs that want a processor queue for that apart from the rest,
+ * so that the many which sleep never wait behind them.
  */
 export class Pool {
-  private readonly slots = new Slots();
-  private readonly mostBusy = SPINNERS_PER_CORE * availableParallelism();
+  private readonly cores = availableParallelism();
+  private readonly room = new Slots();
+  private readonly spinners = queueFor(SPINNERS_PER_CORE * this.cores);
+  private readonly withOwnCore = queueFor(Math.ceil(this.cores / 2));
   private line = Promise.resolve();
   private running = 0;
   /** How many more may start before the next look. */
   private credit = 0;
 
-  run<T>(share: number, priority: number, job: () => Promise<T>): Promise<T> {
-    return this.slots.run(share, priority, async () => {
-      this.line = this.line.then(() => this.admit());
-      await this.line;
-      return job().finally(() => this.running--);
+  /** `jobs` is the most programs at once, if the user has said. */
+  constructor(private readonly jobs?: number) {}
+
+  /** One submission's turns. Earlier places go first, so that results come steadily. */
+  turnsAt(place: number): InTurn {
+    return (turn, job) => {
+      const priority = place * PRIORITIES + priorityOf(turn);
+      return this.queueOf(turn)(priority, () =>
+        this.room.run(1 / this.mostAtOnce(turn), priority, () => this.unlessSwamped(job)),
+      );
+    };
+  }
+
+  private queueOf(turn: Turn): Queue {
+    if (turn.previous?.wasCrowded) return this.withOwnCore;
+    return spins(turn) ? this.spinners : noQueue;
+  }
+
+  private mostAtOnce(turn: Turn): number {
+    // Under a warp, even a few busy programs spoil each other's timing.
+    if (turn.speed > 1) return jobsAtOnce(turn, this.jobs);
+    return Math.min(this.jobs ?? PROGRAMS_PER_CORE * this.cores, turn.dut.mostAtOnce ?? MOST_PROGRAMS);
+  }
+
+  /** A clean exchange does not show a program that spins only later, so this looks at how many are busy now. */
+  private async unlessSwamped<T>(job: () => Promise<T>): Promise<T> {
+    const mostBusy = BUSY_PER_CORE * this.cores;
+    this.line = this.line.then(async () => {
+      while (this.running >= mostBusy && this.credit <= 0) {
+        await sleep(realClock, LOOK_MS);
+        this.credit = mostBusy - (this.running - idlePrograms());
+      }
+      this.credit--;
+      this.running++;
     });
-  }
-
-  private async admit(): Promise<void> {
-    while (this.running >= this.mostBusy && this.credit <= 0) {
-      await sleep(realClock, LOOK_MS);
-      this.credit = this.mostBusy - (this.running - idlePrograms());
-    }
-    this.credit--;
-    this.running++;
-  }
-}
-
-/** One submission's door to the pool. Earlier submissions go first, so that results come steadily. */
-export class PlaceInLine extends Slots {
-  constructor(
-    private readonly pool: Pool,
-    private readonly place: number,
-  ) {
-    super();
-  }
-
-  override run<T>(share: number, priority: number, job: () => Promise<T>): Promise<T> {
-    return this.pool.run(share, this.place * PRIORITIES + priority, job);
+    await this.line;
+    return job().finally(() => this.running--);
   }
 }

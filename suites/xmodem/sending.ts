@@ -1,7 +1,6 @@
 // How the rules play the sender, against a DUT that receives.
 import type { Session } from "../../core/bench.ts";
 import { concat, equal } from "../../core/bytes.ts";
-import { breather } from "../../core/clock.ts";
 import { corrupt } from "../../core/faults.ts";
 import type { Frame } from "../../core/frame.ts";
 import type { Random } from "../../core/random.ts";
@@ -185,9 +184,7 @@ export class TolerantSender extends Sender {
 
   /** After a refusal, an ACK or CAN that follows at once is the DUT's last word. */
   private async settled(answer: Frame): Promise<Received<Control> | undefined> {
-    return this.isRefusal(answer)
-      ? this.wire.poll(breather(this.wire.clock, SETTLE_MS), is("ACK", "CAN"))
-      : undefined;
+    return this.isRefusal(answer) ? this.wire.glance(SETTLE_MS, is("ACK", "CAN")) : undefined;
   }
 
   protected override isRefusal(frame: Frame): boolean {
