@@ -1,17 +1,18 @@
 import type { Command } from "commander";
 import { settingsByName } from "../core/settings.ts";
-import { catalogue, profileNamed, type Rule, type Suite } from "../core/suite.ts";
+import { profileNamed, type Suite } from "../core/suite.ts";
 import { UsageError } from "../core/usage.ts";
 import { loadSuite } from "../runner/load-suite.ts";
-import { SUITES } from "../suites/index.ts";
+import { allListings, type Listing, listingOf } from "./listing.ts";
 
-const marks = ({ slow, writes }: Rule) => `${slow ? "†" : ""}${writes ? "‡" : ""}`;
+const LEGEND = "† waits on a long timer; --quick skips it.  ‡ changes the device; needs --allow-writes.";
 
-function ruleLines(rules: readonly Rule[]): string[] {
+function ruleLines(rules: Listing["rules"]): string[] {
   const width = Math.max(...rules.map(({ id }) => id.length));
-  return rules.map(
-    (rule) => `${rule.id.padEnd(width)}  ${rule.level.padEnd(6)} ${marks(rule).padEnd(2)} ${rule.says}`,
-  );
+  return rules.map(({ id, level, says, slow, writes }) => {
+    const marks = `${slow ? "†" : ""}${writes ? "‡" : ""}`;
+    return `${id.padEnd(width)}  ${level.padEnd(6)} ${marks.padEnd(2)} ${says}`;
+  });
 }
 
 function settingLines(suite: Suite, profile?: string): string[] {
@@ -22,17 +23,15 @@ function settingLines(suite: Suite, profile?: string): string[] {
   });
 }
 
-function describe(suite: Suite, profile: string | undefined, withSettings: boolean): string {
-  const settings = withSettings ? settingLines(suite, profile) : [];
-  return [
-    `${suite.name}: ${suite.title}`,
-    `Profiles: ${Object.keys(suite.profiles).join(", ")} (default: ${suite.defaultProfile})`,
+const describe = ({ name, title, profiles, defaultProfile, rules }: Listing, settings: string[]): string =>
+  [
+    `${name}: ${title}`,
+    `Profiles: ${profiles.join(", ")} (default: ${defaultProfile})`,
     ...(settings.length > 0 ? ["Settings:", ...settings] : []),
     "",
-    ...ruleLines(catalogue(suite, profile)),
+    ...ruleLines(rules),
     "",
   ].join("\n");
-}
 
 export function addRules(program: Command): void {
   program
@@ -43,24 +42,11 @@ export function addRules(program: Command): void {
     .option("--json", "print an array of objects")
     .action(async (name: string | undefined, { profile, json }: { profile?: string; json?: boolean }) => {
       if (profile && !name) throw new UsageError("--profile needs a suite.");
-      const suites = await Promise.all((name ? [name] : Object.keys(SUITES)).map((each) => loadSuite(each)));
-      for (const suite of suites) profileNamed(suite, profile);
-      if (json) {
-        const rules = suites.flatMap((suite) => catalogue(suite, profile));
-        const entries = rules.map(({ id, level, says, source, slow = false, writes = false }) => ({
-          id,
-          level,
-          says,
-          source,
-          slow,
-          writes,
-        }));
-        console.log(JSON.stringify(entries, undefined, 2));
-      } else {
-        for (const suite of suites) console.log(describe(suite, profile, name !== undefined));
-        console.log(
-          "† waits on a long timer; --quick skips it.  ‡ changes the device; needs --allow-writes.",
-        );
-      }
+      const suite = name ? await loadSuite(name) : undefined;
+      const settings = suite ? settingLines(suite, profile) : [];
+      const listings = suite ? [listingOf(suite, profile)] : await allListings();
+      const rules = listings.flatMap((listing) => listing.rules);
+      if (json) console.log(JSON.stringify(rules, undefined, 2));
+      else console.log([...listings.map((listing) => describe(listing, settings)), LEGEND].join("\n"));
     });
 }
