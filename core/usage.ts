@@ -1,4 +1,4 @@
-import { quoted } from "./text.ts";
+import { matchesGlob, quoted } from "./text.ts";
 
 /** The user asked for something that cannot be done; nothing ran. */
 export class UsageError extends Error {}
@@ -45,4 +45,10 @@ export function lookUp<T>(what: string, word: string, table: Readonly<Record<str
   const found = Object.hasOwn(table, word) ? table[word] : undefined;
   if (found === undefined) throw new UsageError(unknownWord(what, word, Object.keys(table)));
   return found;
+}
+
+/** The id that a glob was likely meant to match, if it matches none of `ids`. */
+export function meantRule(glob: string, ids: readonly string[]): string | undefined {
+  if (ids.some((id) => matchesGlob(glob, id))) return undefined;
+  return ids.find((id) => id.endsWith(`.${glob}`)) ?? nearest(glob, ids);
 }

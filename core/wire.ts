@@ -2,14 +2,15 @@ import { Alarm } from "./alarm.ts";
 import { chunks, concat } from "./bytes.ts";
 import { type Clock, slack } from "./clock.ts";
 import { faulty } from "./faults.ts";
-import { type Codec, Decoder, type Frame, type Junk, longestFrame } from "./frame.ts";
+import type { Codec, Frame } from "./frame.ts";
+import { Inbox, type Received } from "./inbox.ts";
 import type { Link } from "./link.ts";
-import { count, seconds } from "./text.ts";
+import { seconds } from "./text.ts";
 import type { Transcript } from "./transcript.ts";
-import { BenchError, fail, NotApplicable, Violation } from "./verdict.ts";
+import { BenchError, fail, NotApplicable } from "./verdict.ts";
 
-/** A frame with the time at which its last byte arrived. */
-export type Received<F> = (F | Junk) & { readonly at: number };
+export type { Received };
+
 type Test<F> = (frame: Received<F>) => boolean;
 
 /** Vets everything that we send on one link, for as long as the link lasts. */
@@ -35,15 +36,9 @@ export interface WireOptions<F extends Frame> {
 }
 
 const WRITE_TIMEOUT_MS = 10_000;
-const FLOOD_BYTES = 2 * 1024 * 1024;
-/** What a frame weighs toward a flood beside its bytes, so that tiny ones cannot fill the memory. */
-const FRAME_WEIGHT = 256;
 const MOST_AWAITED_BYTES = 8192;
-const MOST_TRAILING_BYTES = 8192;
 
 const RELEASED = new BenchError("the wire was used after its release");
-
-const weight = (frame: Frame) => frame.bytes.length + FRAME_WEIGHT;
 
 /** Frames in and out of a link, with deadlines. Every wait is bounded, and ends when the link does. */
 export class Wire<F extends Frame> {
@@ -51,30 +46,29 @@ export class Wire<F extends Frame> {
   readonly link: Link;
   /** Framing errors seen so far, on a link that reports them. */
   lineErrors = 0;
-  bytesHeard = 0;
-  private readonly decoder: Decoder<F>;
-  private readonly queue: Received<F>[] = [];
+  private readonly inbox: Inbox<F>;
   private readonly alarm: Alarm;
   private readonly stopListening: () => void;
-  private cancelIdle: (() => void) | undefined;
-  private failure: Error | undefined;
-  private unheeded = 0;
-  private lastHeard = Number.NEGATIVE_INFINITY;
   private sendingUntil = 0;
-  private trailing: Uint8Array[] = [];
-  private trailingBytes = 0;
 
   constructor(private readonly options: WireOptions<F>) {
     this.clock = options.clock;
     this.link = options.link;
     this.alarm = new Alarm(this.clock);
-    this.decoder = new Decoder(options.codec);
+    this.inbox = new Inbox(options.codec, this.clock, {
+      frame: (frame, at) => options.transcript?.frame("dut", frame, options.name, at),
+      changed: () => this.alarm.ring(),
+    });
     options.signal?.addEventListener("abort", this.alarm.stop);
     this.stopListening = this.link.listen({
       data: (bytes) => this.hear(bytes),
       ended: () => this.hearEnd(),
       lineError: () => this.lineErrors++,
     });
+  }
+
+  get bytesHeard(): number {
+    return this.inbox.bytesHeard;
   }
 
   /** Why the other side can send no more, if it cannot. */
@@ -89,7 +83,7 @@ export class Wire<F extends Frame> {
 
   /** Decodes what arrives from now on with another codec. */
   use(codec: Codec<F>): void {
-    this.decoder.codec = codec;
+    this.inbox.decoder.codec = codec;
   }
 
   async send(frame: Frame): Promise<void> {
@@ -109,7 +103,7 @@ export class Wire<F extends Frame> {
     this.admit(faulty(frame, frame.fault ?? `in ${pieces.length} pieces, ${seconds(gapMs)} apart`));
     let longestGap = 0;
     for (const [index, piece] of pieces.entries()) {
-      const before = Math.max(this.clock.now(), this.sendingUntil);
+      const before = this.sentAt;
       if (index > 0) {
         await this.pause(gapMs).catch(async (error: unknown) => {
           // The guard admitted the whole frame; left cut, it would be completed by whatever comes next.
@@ -192,13 +186,12 @@ export class Wire<F extends Frame> {
   /** Takes all frames that have come and not been read. */
   drain(): Received<F>[] {
     this.throwIfBroken();
-    this.unheeded = 0;
-    return this.queue.splice(0);
+    return this.inbox.takeAll();
   }
 
   /** Lets `ms` pass after our last byte is out. What arrives stays to be read. */
   async pause(ms: number): Promise<void> {
-    const deadline = Math.max(this.clock.now(), this.sendingUntil) + ms;
+    const deadline = this.sentAt + ms;
     while (this.clock.now() < deadline && !this.closed) await this.change(deadline - this.clock.now());
   }
 
@@ -211,47 +204,46 @@ export class Wire<F extends Frame> {
 
   /** Takes all frames until the line has been quiet for `ms`, or `limitMs` is up. */
   async untilQuiet(ms: number, limitMs = 10 * ms): Promise<Received<F>[]> {
-    const began = Math.max(this.clock.now(), this.sendingUntil);
+    const began = this.sentAt;
     for (;;) {
-      const left = Math.min(Math.max(began, this.lastHeard) + ms, began + limitMs) - this.clock.now();
+      const left = Math.min(Math.max(began, this.inbox.lastHeard) + ms, began + limitMs) - this.clock.now();
       if (left <= 0 || this.closed) break;
       await this.change(left);
     }
-    this.enqueue(this.decoder.flush());
+    this.inbox.flush();
     return this.drain();
   }
 
   /** Lets go of the link. With `giveBack`, its next listener hears again what came after our last write. */
   release(giveBack = false): void {
     this.stopListening();
-    this.cancelIdle?.();
     this.options.signal?.removeEventListener("abort", this.alarm.stop);
-    this.enqueue(this.decoder.flush());
-    if (giveBack) this.link.unread(concat(...this.trailing.splice(0)));
-    this.failure ??= RELEASED;
+    this.inbox.flush();
+    if (giveBack) this.link.unread(this.inbox.takeTrailing());
+    this.inbox.failure ??= RELEASED;
     this.alarm.stop();
   }
 
   private async awaitFrame(ms: number, wanted: Test<F> = () => true): Promise<Received<F> | undefined> {
-    const deadline = Math.max(this.clock.now(), this.sendingUntil) + ms;
+    const deadline = this.sentAt + ms;
     const heardBefore = this.bytesHeard;
-    let passedOver = 0;
+    const search = this.inbox.search(wanted);
     for (;;) {
       this.throwIfBroken();
-      for (let frame = this.queue.shift(); frame; frame = this.queue.shift()) {
-        passedOver += weight(frame);
-        if (!wanted(frame)) continue;
-        this.unheeded -= passedOver;
-        return frame;
-      }
+      const frame = search.next();
       const arriving = this.wireTime(Math.min(this.bytesHeard - heardBefore, MOST_AWAITED_BYTES));
       const left = deadline + arriving - this.clock.now();
-      if (left <= 0 || this.closed) {
-        this.unheeded -= passedOver;
-        return undefined;
+      if (frame || left <= 0 || this.closed) {
+        search.end();
+        return frame;
       }
       await this.alarm.wait(left);
     }
+  }
+
+  /** Now, or else when our last byte will be out. */
+  private get sentAt(): number {
+    return Math.max(this.clock.now(), this.sendingUntil);
   }
 
   private admit(...frames: Frame[]): void {
@@ -264,9 +256,8 @@ export class Wire<F extends Frame> {
 
   private async write(bytes: Uint8Array): Promise<void> {
     if (this.closed) return;
-    this.trailing = [];
-    this.trailingBytes = 0;
-    this.sendingUntil = Math.max(this.clock.now(), this.sendingUntil) + this.wireTime(bytes.length);
+    this.inbox.forgetTrailing();
+    this.sendingUntil = this.sentAt + this.wireTime(bytes.length);
     const pending = this.link.transport.write(bytes);
     if (!pending) return;
     let written = false;
@@ -291,47 +282,21 @@ export class Wire<F extends Frame> {
   }
 
   private hear(bytes: Uint8Array): void {
-    if (this.failure) return;
+    if (this.inbox.failure) return;
     this.options.guard?.hear?.(bytes);
-    this.lastHeard = this.clock.now();
-    this.bytesHeard += bytes.length;
-    this.trailingBytes += bytes.length;
-    if (this.trailingBytes <= MOST_TRAILING_BYTES) this.trailing.push(bytes);
-    this.cancelIdle?.();
-    this.enqueue(this.decoder.push(bytes));
-    const { idleMs } = this.decoder.codec;
-    if (idleMs !== undefined && this.decoder.pending > 0) {
-      this.cancelIdle = this.clock.after(idleMs, () => this.enqueue(this.decoder.flush()));
-    }
+    this.inbox.hear(bytes);
   }
 
   private hearEnd(): void {
-    this.enqueue(this.decoder.flush());
+    this.inbox.flush();
     if (this.closed) this.options.transcript?.remark(this.closed);
     this.alarm.stop();
-  }
-
-  private enqueue(frames: Iterable<F | Junk>): void {
-    try {
-      for (const frame of this.failure ? [] : frames) {
-        this.options.transcript?.frame("dut", frame, this.options.name, this.lastHeard);
-        this.queue.push(Object.assign({ at: this.lastHeard }, frame));
-        this.unheeded += weight(frame);
-        if (this.unheeded <= FLOOD_BYTES + longestFrame(this.decoder.codec)) continue;
-        const observed = `that the DUT floods the link (${count(this.bytesHeard, "byte")} so far)`;
-        throw new Violation({ expected: "only what the protocol calls for", observed });
-      }
-    } catch (error) {
-      // We are inside a driver's callback: the rule that waits is the one to be told.
-      this.failure = error instanceof Error ? error : new Error(String(error));
-    }
-    this.alarm.ring();
   }
 
   private throwIfBroken(): void {
     this.options.signal?.throwIfAborted();
     if (this.link.end instanceof Error) throw this.link.end;
-    if (this.failure) throw this.failure;
+    if (this.inbox.failure) throw this.inbox.failure;
   }
 
   /** Waits until something happens, or `ms` at most. */

@@ -6,6 +6,7 @@ import type { Epilogue, Exit } from "../core/dut.ts";
 import { atLatestOnExit } from "./leftovers.ts";
 import { type Limits, limitWords, watchLimits } from "./limits.ts";
 import { OutputLog } from "./output-log.ts";
+import { type Ending, signalName } from "./posix-spawn.ts";
 import {
   FAMILY_VARIABLE,
   Family,
@@ -22,6 +23,8 @@ export interface Launch {
   cwd: string;
   /** Its stdout is a link, so it is not logged. */
   stdoutIsLink?: boolean;
+  /** `argv` starts a wrapper, which reports a signal that ended the program as 128 more than its number. */
+  isWrapped?: boolean;
   /** It keeps our own priority. */
   needsCore?: boolean;
   /** It is killed if it, or what it puts into `folder`, goes past them. */
@@ -37,6 +40,13 @@ const NICENESS = 5;
 const NICENESS_IN_CROWD = 14;
 const CROWD_PER_CORE = 4;
 const LOAD_SAMPLE_MS = 400;
+
+function exitOf({ code, signal }: Ending, isWrapped = false): Exit {
+  const fatal = signal ?? (isWrapped && code !== null && signalName(code - 128));
+  return fatal
+    ? { code: null, description: `the program was ended by ${fatal}` }
+    : { code, description: `the program exited with code ${code}` };
+}
 
 /** A started program and all that it starts in turn. */
 export class Child {
@@ -71,17 +81,14 @@ export class Child {
     mark: string,
     private readonly launch: Launch,
   ) {
-    const { stdoutIsLink, limits, needsCore } = launch;
+    const { stdoutIsLink, limits, isWrapped, needsCore } = launch;
     const { pid, stdin, stdout, stderr, ending } = spawned;
     this.family = new Family(pid, mark);
     if (!needsCore) this.family.setNiceness(NICENESS);
     this.stdin = stdin.on("error", () => {});
     this.stdout = stdout;
     this.log = new OutputLog(stdoutIsLink ? [stderr] : [stdout, stderr]);
-    this.exit = ending.then(({ code, signal }) => ({
-      code,
-      description: `the program ${signal ? `was ended by ${signal}` : `exited with code ${code}`}`,
-    }));
+    this.exit = ending.then((how) => exitOf(how, isWrapped));
     const exceed = (limit: string) => {
       this.exceeded = limit;
       this.killAll();

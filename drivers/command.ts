@@ -1,4 +1,4 @@
-import { accessSync, constants, existsSync, statSync } from "node:fs";
+import { accessSync, closeSync, constants, existsSync, openSync, readSync, statSync } from "node:fs";
 import { basename, delimiter, isAbsolute, join, resolve } from "node:path";
 import { quoted, shellWord } from "../core/text.ts";
 import { UsageError } from "../core/usage.ts";
@@ -76,15 +76,36 @@ export function onPath(program: string): string | undefined {
     .find(isExecutable);
 }
 
+/** The program that a script's #! line names, also through env. `isPlain`: env has no options that may hide it. */
+export function interpreterOf(script: string): { name: string; path?: string; isPlain: boolean } | undefined {
+  const start = Buffer.alloc(256);
+  try {
+    const file = openSync(script, "r");
+    readSync(file, start);
+    closeSync(file);
+  } catch {
+    return undefined;
+  }
+  // A CR is part of the name, as the kernel reads it.
+  const [, options, name] = /^#! *(?:\S*\/env +(-\S+ +)*)?([^ \t\n\0]+)/.exec(start.toString()) ?? [];
+  if (!name) return undefined;
+  return { name, path: name.includes("/") ? [name].find(isFile) : onPath(name), isPlain: !options };
+}
+
+function whyNotRunnable(path: string): string | undefined {
+  if (!isExecutable(path)) return existsSync(path) ? "it is not executable" : "there is no such file";
+  const interpreter = interpreterOf(path);
+  if (!interpreter?.isPlain || interpreter.path) return undefined;
+  return interpreter.name.endsWith("\r")
+    ? "its #! line ends in CR LF; save it with LF line ends"
+    : `its #! line names ${quoted(interpreter.name)}, which is not installed`;
+}
+
 /** The file that an anchored command's first word runs. */
 export function locateProgram(program: string): string {
   const path = isAbsolute(program) ? program : onPath(program);
-  if (path && isExecutable(path)) return path;
-  const why = !path
-    ? "it is not on the PATH"
-    : existsSync(path)
-      ? "it is not executable"
-      : "there is no such file";
+  const why = path ? whyNotRunnable(path) : "it is not on the PATH";
+  if (path && !why) return path;
   throw new BenchError(`Cannot start ${quoted(program, 200)}: ${why}.`);
 }
 

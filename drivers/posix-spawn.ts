@@ -58,11 +58,13 @@ function calls(): Calls | null {
 const running = new Map<number, (ending: Ending) => void>();
 let reaping: NodeJS.Timeout | undefined;
 
+export const signalName = (number: number): string | undefined =>
+  Object.entries(constants.signals).find(([, each]) => each === number)?.[0];
+
 function endingOf(status: number): Ending {
   const number = status & 0x7f;
   if (number === 0) return { code: (status >> 8) & 0xff, signal: null };
-  const name = Object.entries(constants.signals).find(([, each]) => each === number)?.[0];
-  return { code: null, signal: name ?? `signal ${number}` };
+  return { code: null, signal: signalName(number) ?? `signal ${number}` };
 }
 
 function reap(): void {

@@ -10,7 +10,11 @@ export interface Bridge {
   socketPath: string;
 }
 
-async function relay(net: typeof import("node:net"), children: typeof import("node:child_process")) {
+async function relay(
+  net: typeof import("node:net"),
+  children: typeof import("node:child_process"),
+  os: typeof import("node:os"),
+) {
   const [plan = "[]", program = "", ...words] = process.argv.slice(1);
   const options = { host: "127.0.0.1", noDelay: true, allowHalfOpen: true };
   const carried: Promise<unknown>[] = [];
@@ -39,14 +43,14 @@ async function relay(net: typeof import("node:net"), children: typeof import("no
   }
   process.on("SIGINT", () => {});
   const child: ChildProcess = children.spawn(program, words, { stdio: "inherit" });
-  child.on("exit", async (code) => {
+  child.on("exit", async (code, signal) => {
     await Promise.race([Promise.all(carried), new Promise((late) => setTimeout(late, 1000))]);
-    process.exit(code ?? 128);
+    process.exit(code ?? 128 + (signal ? os.constants.signals[signal] : 0));
   });
 }
 
 /** The words that go before a sandboxed command which has TCP links. */
 export function relayWords(bridges: readonly Bridge[]): string[] {
-  const source = `(${relay})(require("net"), require("child_process"))`;
+  const source = `(${relay})(require("net"), require("child_process"), require("os"))`;
   return [process.execPath, "--input-type=commonjs", "-e", source, "--", JSON.stringify(bridges)];
 }

@@ -1,7 +1,7 @@
-import { closeSync, existsSync, openSync, readSync, realpathSync, statSync } from "node:fs";
+import { existsSync, realpathSync, statSync } from "node:fs";
 import { homedir, tmpdir } from "node:os";
 import { basename, dirname, isAbsolute, join, resolve, sep } from "node:path";
-import { isShellCode, onPath } from "./command.ts";
+import { interpreterOf, isShellCode } from "./command.ts";
 
 export const SYSTEM_FOLDERS = [
   "/usr",
@@ -20,20 +20,6 @@ const contains = (folder: string, path: string) => `${path}${sep}`.startsWith(jo
 const isHidden = (path: string) => [homedir(), tmpdir()].some((shared) => contains(path, shared));
 const isSystem = (path: string) => SYSTEM_FOLDERS.some((folder) => contains(folder, path));
 
-/** The program that a script's #! line names, also through env. */
-function interpreterOf(script: string): string | undefined {
-  const start = Buffer.alloc(256);
-  try {
-    const file = openSync(script, "r");
-    readSync(file, start);
-    closeSync(file);
-  } catch {
-    return undefined;
-  }
-  const [, name] = /^#!\s*(?:\S*\/env\s+(?:-\S+\s+)*)?([^\s\0]+)/.exec(start.toString()) ?? [];
-  return name && !isAbsolute(name) ? onPath(name) : name;
-}
-
 /** The program with which an anchored script of `sh -c` starts. */
 function startOfScript(code: string): string {
   const [, single, double, rest = ""] = /^(?:'([^']*)'|"([^"]*)")?([^\s<>|&;]*)/.exec(code) ?? [];
@@ -43,7 +29,7 @@ function startOfScript(code: string): string {
 /** What a sandboxed command must be able to read: the folders of the files that it names, and its interpreter's. */
 export function foldersNamedBy(argv: readonly string[]): string[] {
   const words = argv.map((word, index) => (isShellCode(argv, index) ? startOfScript(word) : word));
-  const interpreter = interpreterOf(argv[0] ?? "");
+  const interpreter = interpreterOf(argv[0] ?? "")?.path;
   return [...new Set([...foldersOf(words), ...(interpreter ? foldersOf([interpreter]) : [])])].sort();
 }
 

@@ -1,5 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, lstatSync, readlinkSync } from "node:fs";
+import { quoted } from "../core/text.ts";
 import { BenchError } from "../core/verdict.ts";
 import { onPath } from "./command.ts";
 import { requireLinux } from "./libc.ts";
@@ -50,6 +51,12 @@ export function bubblewrap({ sandbox, ptys, readable, writable }: Confinement): 
     ...writable.flatMap((path) => ["--bind", path, path]),
     ...["--remount-ro", "/", "--"],
   ];
+}
+
+/** Bubblewrap's complaint, if that is all that a program which exited with 1 printed: the program never ran. */
+export function bubblewrapTrouble(output = ""): BenchError | undefined {
+  const [, why] = /^bwrap: (.*)\n?$/.exec(output) ?? [];
+  return why ? new BenchError(`Bubblewrap could not start the program: ${quoted(why, 200)}.`) : undefined;
 }
 
 const proven = new Set<boolean>();

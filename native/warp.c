@@ -217,6 +217,12 @@ int epoll_pwait(int fd, struct epoll_event *events, int most, int ms, const sigs
 
 int epoll_wait(int fd, struct epoll_event *events, int most, int ms) { return epoll_pwait(fd, events, most, ms, NULL); }
 
+#if __GLIBC__ > 2 || __GLIBC_MINOR__ >= 35
+int epoll_pwait2(int fd, struct epoll_event *events, int most, const spec_t *t, const sigset_t *mask) {
+  return REAL(epoll_pwait2)(fd, events, most, CHANGED(shrunk_spec, t), mask);
+}
+#endif
+
 int sigtimedwait(const sigset_t *set, siginfo_t *info, const spec_t *t) {
   return REAL(sigtimedwait)(set, info, CHANGED(shrunk_spec, t));
 }

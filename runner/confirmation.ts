@@ -3,6 +3,14 @@ import type { Attempt } from "./attempt.ts";
 
 const SLOWER_BY = 4;
 
+/** A rule's attempts, and the one that gives the verdict. */
+export interface Examination {
+  attempts: Attempt[];
+  deciding: Attempt;
+  /** How many were tries at the same thing: another dialect, or a speed that proved too high, is none. */
+  tries: number;
+}
+
 export const isBroken = ({ verdict }: Outcome): boolean => verdict === "fail" || verdict === "warn";
 
 function nextWarpedSpeed(last: Attempt, before: Attempt | undefined): number | undefined {

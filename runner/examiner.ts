@@ -1,11 +1,11 @@
-import { setMaxListeners } from "node:events";
 import { type Clock, realClock, systemClock } from "../core/clock.ts";
 import type { Dut } from "../core/dut.ts";
 import type { Link } from "../core/link.ts";
 import { type Role, type Rule, settingsOf } from "../core/suite.ts";
 import type { Guard } from "../core/wire.ts";
 import { type Attempt, type AttemptPlan, attempt } from "./attempt.ts";
-import { isBroken, nextSpeed } from "./confirmation.ts";
+import { type Examination, isBroken, nextSpeed } from "./confirmation.ts";
+import { searchDialects } from "./dialect-search.ts";
 import type { Plan } from "./plan.ts";
 import type { InTurn } from "./turns.ts";
 import { clockFor } from "./warp.ts";
@@ -15,14 +15,6 @@ export interface RunContext {
   /** Shared by the run's roles. */
   inTurn: InTurn;
   signal: AbortSignal;
-}
-
-/** A rule's attempts, and the one that gives the verdict. */
-export interface Examination {
-  attempts: Attempt[];
-  deciding: Attempt;
-  /** How many were tries at the same thing: another dialect, or a speed that proved too high, is none. */
-  tries: number;
 }
 
 interface Circumstances {
@@ -81,9 +73,7 @@ export class Examiner {
   /** Undefined if the DUT is stuck. */
   examine(rule: Rule, dialect: object): Promise<Examination | undefined> {
     if (!this.dut.traits.fresh) return this.inTurn(rule, () => this.onSameDut(rule, dialect));
-    return this.confirmed((circumstances) =>
-      this.inTurn(rule, () => this.attempt(rule, dialect, circumstances), circumstances),
-    );
+    return this.confirmed((circumstances) => this.attemptInTurn(rule, dialect, circumstances));
   }
 
   private async confirmed(tryOnce: (circumstances: Circumstances) => Promise<Attempt>): Promise<Examination> {
@@ -117,39 +107,18 @@ export class Examiner {
     return examination;
   }
 
-  /** After the likeliest dialect, the others go side by side where the DUT allows; the first in order wins. */
-  private async search(
-    rule: Rule,
-    [likeliest = {}, ...others]: readonly object[],
-    clock: Clock,
-  ): Promise<Examination> {
-    const first = await this.inTurn(rule, () => this.attempt(rule, likeliest, { clock }));
-    const attempts = [first];
-    if (first.established || this.context.signal.aborted) return { attempts, deciding: first, tries: 1 };
+  private search(rule: Rule, dialects: readonly object[], clock: Clock): Promise<Examination> {
+    return searchDialects({
+      dialects,
+      dialectsAfter: (failed) => this.role.dialectsAfter?.(failed, this.settings) ?? [],
+      isSideBySide: this.dut.traits.fresh,
+      signal: this.context.signal,
+      attempt: (dialect, signal, previous) => this.attemptInTurn(rule, dialect, { clock, signal, previous }),
+    });
+  }
 
-    const again = clock.speed === 1 && nextSpeed(attempts) ? [likeliest] : [];
-    const suggested = this.role.dialectsAfter?.(first.dialect, this.settings) ?? [];
-    const dialects = first.outcome.verdict === "error" ? again : [...others, ...suggested, ...again];
-    const found = new AbortController();
-    setMaxListeners(0, found.signal);
-    const abort = () => found.abort();
-    this.context.signal.addEventListener("abort", abort);
-    const circumstances = { clock, previous: first, signal: found.signal };
-    const tried = (dialect: object) =>
-      this.inTurn(rule, () => this.attempt(rule, dialect, circumstances), circumstances);
-    const running = this.dut.traits.fresh ? dialects.map(tried) : [];
-    let examination = { attempts, deciding: first, tries: 1 };
-    for (const [index, dialect] of dialects.entries()) {
-      const next = await (running[index] ?? tried(dialect));
-      attempts.push(next);
-      if (next.established || dialect === likeliest)
-        examination = { attempts, deciding: next, tries: dialect === likeliest ? 2 : 1 };
-      if (next.established || found.signal.aborted) break;
-    }
-    abort();
-    await Promise.all(running);
-    this.context.signal.removeEventListener("abort", abort);
-    return examination;
+  private attemptInTurn(rule: Rule, dialect: object, circumstances: Circumstances): Promise<Attempt> {
+    return this.inTurn(rule, () => this.attempt(rule, dialect, circumstances), circumstances);
   }
 
   private inTurn<T>(

@@ -2,8 +2,8 @@ import { systemClock } from "../core/clock.ts";
 import type { Dut } from "../core/dut.ts";
 import { parseShard } from "../core/shard.ts";
 import { AUTO_PROFILE, roleOf, type Suite, settingsOf } from "../core/suite.ts";
-import { matchesGlob, quoted } from "../core/text.ts";
-import { nearest, UsageError, unknownWord } from "../core/usage.ts";
+import { quoted } from "../core/text.ts";
+import { meantRule, UsageError, unknownWord } from "../core/usage.ts";
 import { attachedDut } from "../drivers/attached.ts";
 import { LINK_KEYS } from "../drivers/endpoint-spec.ts";
 import { programDut } from "../drivers/program.ts";
@@ -46,9 +46,8 @@ function roleNames(suite: Suite, { role, roles }: Target): string[] {
 }
 
 function checkFilter(glob: string, ids: readonly string[]): void {
-  if (ids.some((id) => matchesGlob(glob, id))) return;
-  const guess = ids.find((id) => id.endsWith(`.${glob}`)) ?? nearest(glob, ids);
-  throw new UsageError(`${quoted(glob)} matches no rule of this run. Did you mean "${guess}"?`);
+  const guess = meantRule(glob, ids);
+  if (guess) throw new UsageError(`${quoted(glob)} matches no rule of this run. Did you mean "${guess}"?`);
 }
 
 /** Checks a target against its suite and builds its DUTs. Nothing is opened or started yet. */

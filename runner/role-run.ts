@@ -9,8 +9,8 @@ import {
 } from "../core/record.ts";
 import { AUTO_PROFILE, type Role, type Rule, ruleInProfile } from "../core/suite.ts";
 import { seconds } from "../core/text.ts";
-import { isBroken } from "./confirmation.ts";
-import { type Examination, Examiner, type RunContext } from "./examiner.ts";
+import { type Examination, isBroken } from "./confirmation.ts";
+import { Examiner, type RunContext } from "./examiner.ts";
 import { exclusion, isInShard } from "./plan.ts";
 
 export function unattempted({ id, level, says, source }: Rule, outcome: Outcome): Result {

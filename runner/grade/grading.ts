@@ -46,13 +46,15 @@ export class Grading {
     const { provide, jobs, out = "linkproof-grades" } = file;
     for (const role of Object.keys(file.roles ?? {})) roleOf(suite, role);
     const plan = checkedPlan(suite, recipeFor(file), placeOf);
-    for (const [name, own] of Object.entries(file.submissions ?? {})) {
-      for (const role of Object.keys(own.roles ?? {})) roleOf(suite, role);
-      checkedPlan(suite, recipeFor(file, own), () => placeOf(["submissions", name]));
-    }
     if (provide && !statSync(provide, { throwIfNoEntry: false })?.isDirectory())
       throw new UsageError(`${placeOf(["provide"])}: there is no folder ${provide}.`);
     const { submissions, notes } = roster(paths, file, out);
+    for (const [name, own] of Object.entries(file.submissions ?? {})) {
+      for (const role of Object.keys(own.roles ?? {})) roleOf(suite, role);
+      // An override that is not in use may ask for what this machine lacks.
+      if (submissions.some((each) => each.name.normalize() === name.normalize()))
+        checkedPlan(suite, recipeFor(file, own), () => placeOf(["submissions", name]));
+    }
     const shard = file.shard ? parseShard(file.shard) : undefined;
     this.folder = new ClassFolder(out);
     this.course = {

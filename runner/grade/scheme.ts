@@ -1,6 +1,6 @@
 import { AUTO_PROFILE, ruleInProfile } from "../../core/suite.ts";
 import { matchesGlob, quoted } from "../../core/text.ts";
-import { nearest, UsageError } from "../../core/usage.ts";
+import { meantRule, UsageError } from "../../core/usage.ts";
 import type { KeyPath } from "../../drivers/target-check.ts";
 import type { MarkedRule } from "../../reports/grades/class-folder.ts";
 import { exclusion, type Plan } from "../plan.ts";
@@ -19,10 +19,11 @@ export function markingScheme(
   const { suite, profile, duts } = plan;
   const known = suite.roles.flatMap(({ rules }) => rules.map(({ id }) => id));
   const requireMatch = (globs: Globs, path: KeyPath) => {
-    const idle = [globs ?? []].flat().find((glob) => !known.some((id) => matchesGlob(glob, id)));
-    if (idle === undefined) return;
-    const guess = known.find((id) => id.endsWith(`.${idle}`)) ?? nearest(idle, known);
-    throw new UsageError(`${placeOf(path)}: ${quoted(idle)} matches no rule. Did you mean "${guess}"?`);
+    for (const glob of [globs ?? []].flat()) {
+      const guess = meantRule(glob, known);
+      if (guess)
+        throw new UsageError(`${placeOf(path)}: ${quoted(glob)} matches no rule. Did you mean "${guess}"?`);
+    }
   };
   const entryOf = (id: string) => file.points?.find(({ rules }) => matches(rules, id));
   requireMatch(file.hidden, ["hidden"]);

@@ -1,8 +1,10 @@
 import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, test } from "vitest";
+import { listingOf } from "../../cli/listing.ts";
 import { givenTarget } from "../../cli/target.ts";
 import { resolveTarget } from "../../runner/resolve.ts";
+import { SUITES } from "../../suites/index.ts";
 import { linkproof, scratchFolders } from "../support/cli.ts";
 
 const folder = scratchFolders();
@@ -75,6 +77,12 @@ describe.concurrent("the built command", () => {
     );
     expect([code, record.results[0].verdict]).toEqual([3, "error"]);
     expect(stdout).toContain("there is no such file");
+  });
+
+  test("rules lists every suite as the suite itself does", async ({ expect }) => {
+    const suites = await Promise.all(Object.values(SUITES).map((load) => load()));
+    const listed = JSON.parse((await linkproof(["rules", "--json"])).stdout);
+    expect(listed).toEqual(suites.flatMap((suite) => listingOf(suite).rules));
   });
 
   test("rules --json gives each rule as its profile has it", async ({ expect }) => {

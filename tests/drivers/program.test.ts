@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { realClock } from "../../core/clock.ts";
 import { Link } from "../../core/link.ts";
 import { Transcript } from "../../core/transcript.ts";
-import { anchorWords } from "../../drivers/command.ts";
+import { anchorWords, locateProgram } from "../../drivers/command.ts";
 import { programDut } from "../../drivers/program.ts";
 import { foldersNamedBy } from "../../drivers/sandbox-folders.ts";
 import { Steps } from "../../drivers/steps.ts";
@@ -15,7 +15,7 @@ const folder = scratchFolders();
 function fileIn(name, text = "") {
   const home = join(folder(), name);
   mkdirSync(home);
-  writeFileSync(join(home, "prog"), text);
+  writeFileSync(join(home, "prog"), text, { mode: 0o755 });
   return home;
 }
 
@@ -23,6 +23,14 @@ test("a sandbox shows the interpreter on a script's #! line", () => {
   const tools = fileIn("tools");
   const own = fileIn("own", `#!${tools}/prog -u\n`);
   expect(foldersNamedBy([join(own, "prog")])).toEqual([own, tools].sort());
+});
+
+test.for([
+  ["#!/usr/bin/env no-such-tool\n", '"no-such-tool", which is not installed'],
+  ["#!/no/such/tool -u\n", '"/no/such/tool", which is not installed'],
+  [`#!${process.execPath}\r\n`, "ends in CR LF"],
+])("a script that starts with %j is the bench's trouble", ([line, why]) => {
+  expect(() => locateProgram(join(fileIn("own", line), "prog"))).toThrow(why);
 });
 
 test("a sandbox shows the program with which a shell's script starts", () => {

@@ -80,6 +80,13 @@ describe.concurrent("grade", () => {
     expect([readdirSync(temporary), readdirSync(join(cwd, "good"))]).toEqual([[], ["build", "run"]]);
   });
 
+  test("under --warp gives the scores of real time, and records the factor", async ({ expect }) => {
+    const { cwd, args, read, scores } = classOf({ good: [RECEIVES], mute: ["exec sleep 1000"] });
+    await linkproof([...args, "--warp", "4"], { cwd });
+    expect(scores()).toEqual({ good: "graded 3", mute: "graded 0" });
+    expect(JSON.parse(read("submissions/good/report.json")).roles[0].warp).toBe(4);
+  });
+
   test("resumes after Ctrl-C, and runs again only what changed", async ({ expect }) => {
     const { cwd, args, read, scores } = classOf({ a: [RECEIVES], b: [RECEIVES, "sleep 1000"] });
     const first = startLinkproof(args, { cwd });

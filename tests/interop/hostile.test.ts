@@ -6,7 +6,7 @@ import { procFile } from "../../drivers/process-family.ts";
 import { ROOT, requireTools, scratchFolders, startLinkproof } from "../support/cli.ts";
 import { resultOf } from "../support/memory.ts";
 
-requireTools("rx", "setsid");
+requireTools("rx", "setsid", "bwrap");
 
 const folder = scratchFolders();
 const HOSTILE = `'${join(ROOT, "tests/interop/duts/hostile.sh")}'`;
@@ -47,6 +47,36 @@ describe.concurrent("a DUT that misbehaves as a program", () => {
     expect(stdout).toMatch(said);
     expect(stdout).not.toContain("\x1b");
     expect(code).toBe(verdict === "pass" ? 0 : 1);
+    expect(run.leftovers()).toEqual([]);
+  });
+
+  test("a crash in the sandbox is named by its signal", async ({ expect }) => {
+    const { stdout } = await start(`${HOSTILE} crashes {out}`, "--sandbox", "--only", "*.clean-transfer")
+      .done;
+    expect(stdout).toMatch(/ended by SIGSEGV/);
+  });
+
+  test("a sandbox that cannot be made for one start is an error, not the DUT's failure", async ({
+    expect,
+  }) => {
+    const { code, record } = await start("rx -c {out}", "--tty-as", "/dev/null/tty", "--only", "*.start")
+      .done;
+    expect(resultOf(record, "clean-transfer")).toMatchObject({
+      verdict: "error",
+      message: expect.stringContaining("Bubblewrap could not start"),
+    });
+    expect(code).toBe(3);
+  });
+
+  test("a second Ctrl-C ends a run that is slow to wind up, and leaves nothing", async ({ expect }) => {
+    const run = start("sh -c 'trap \"\" INT; echo started >&2; while :; do :; done'");
+    await vi.waitUntil(
+      () => run.leftovers().some((each) => each.startsWith("/") && each.includes("sh\0-c")),
+      60_000,
+    );
+    const insisting = setInterval(() => run.child.kill("SIGINT"), 300);
+    const { code } = await run.done.finally(() => clearInterval(insisting));
+    expect(code).toBe(130);
     expect(run.leftovers()).toEqual([]);
   });
 
