@@ -108,7 +108,7 @@ export class Child {
     this.sampleLoad();
     const isInCrowd = programsRunning() > CROWD_PER_CORE * availableParallelism();
     if (this.wasBusy && this.cpuDemand > 0.5 && isInCrowd && !this.launch.needsCore)
-      this.family.setNiceness(NICENESS_IN_CROWD, this.members());
+      this.family.setNiceness(NICENESS_IN_CROWD, this.members(LOAD_SAMPLE_MS));
   }
 
   /** Ends it gently enough for buffered output to be written, then for good. Its links must be closed. */
@@ -118,7 +118,8 @@ export class Child {
   }
 
   sampleLoad(): void {
-    const members = this.members();
+    // What it started in the last third of its life has added little.
+    const members = this.members((realClock.now() - this.began) / 3);
     const load = loadOf(members);
     this.wasBusy = members.some(({ isBusy }) => isBusy);
     if (load.turns) this.sample = { ...load, afterMs: realClock.now() - this.began };
@@ -174,8 +175,8 @@ export class Child {
   }
 
   /** Bubblewrap is left out: a signal to it would kill the program inside before that has written its output. */
-  members(): Member[] {
-    return this.family.members().filter(({ name }) => name !== "bwrap");
+  members(lagMs?: number): Member[] {
+    return this.family.members(lagMs).filter(({ name }) => name !== "bwrap");
   }
 
   private interrupt(): void {

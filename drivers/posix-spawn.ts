@@ -1,6 +1,7 @@
 // Node starts a program by fork(), which copies our page tables: 10 to 20 ms in which no rule's timer fires.
-// posix_spawn() takes about one.
+// posix_spawn() copies nothing, and can wait for the program in another thread.
 import { constants } from "node:os";
+import { promisify } from "node:util";
 import { loadKoffi } from "./libc.ts";
 import type { Command } from "./spawn.ts";
 
@@ -36,7 +37,10 @@ function bind() {
     addDup: call("int posix_spawn_file_actions_adddup2(void *, int, int)"),
     addChdir: call("int posix_spawn_file_actions_addchdir_np(void *, const char *)"),
     freeActions: call("int posix_spawn_file_actions_destroy(void *)"),
-    spawn: call("int posix_spawnp(void *, const char *, void *, void *, const char **, const char **)"),
+    spawn: promisify(
+      library.func("int posix_spawnp(void *, const char *, void *, void *, const char **, const char **)")
+        .async,
+    ) as (...values: unknown[]) => Promise<number>,
     waitpid: call("int waitpid(int, void *, int)"),
   };
 }
@@ -79,26 +83,39 @@ function reap(): void {
   process.off("SIGCHLD", reap);
 }
 
-/** Undefined if that did not work; Node's own way then copes, as with a script that has no #! line, or says why. */
-export function posixSpawn(
-  { argv, cwd, env }: Command,
-  stdio: readonly number[],
-): { pid: number; ending: Promise<Ending> } | undefined {
-  const c = calls();
-  if (!c || argv.some((word) => word.includes("\0"))) return undefined;
+function endingOfProcess(pid: number): Promise<Ending> {
   if (running.size === 0) {
     process.on("SIGCHLD", reap);
     reaping = setInterval(reap, REAP_EVERY_MS);
   }
+  const ending = new Promise<Ending>((ended) => running.set(pid, ended));
+  // Its signal may have come already.
+  reap();
+  return ending;
+}
+
+/** Undefined if that did not work; Node's own way then copes, as with a script that has no #! line, or says why. */
+export async function posixSpawn(
+  { argv, cwd, env }: Command,
+  stdio: readonly number[],
+): Promise<{ pid: number; ending: Promise<Ending> } | undefined> {
+  const c = calls();
+  if (!c || argv.some((word) => word.includes("\0"))) return undefined;
   const actions = Buffer.alloc(OPAQUE_BYTES);
   c.newActions(actions);
   for (const [index, descriptor] of stdio.entries()) c.addDup(actions, descriptor, index);
   c.addChdir(actions, cwd);
   const variables = Object.entries(env).map(([name, value]) => `${name}=${value}`);
   const started = new Int32Array(1);
-  const failure = c.spawn(started, argv[0], actions, c.attributes, [...argv, null], [...variables, null]);
+  const failure = await c.spawn(
+    started,
+    argv[0],
+    actions,
+    c.attributes,
+    [...argv, null],
+    [...variables, null],
+  );
   c.freeActions(actions);
-  if (failure) return void reap();
   const [pid = 0] = started;
-  return { pid, ending: new Promise((ended) => running.set(pid, ended)) };
+  return failure ? undefined : { pid, ending: endingOfProcess(pid) };
 }

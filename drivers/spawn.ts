@@ -43,7 +43,7 @@ async function spawnOnLinux(command: Command): Promise<Spawned> {
   const [input, output, errors] = [pipe(), pipe(), pipe()];
   const theirs = [input.read, output.write, errors.write];
   try {
-    const { pid, ending } = posixSpawn(command, theirs) ?? (await nodeSpawn(command, theirs));
+    const { pid, ending } = (await posixSpawn(command, theirs)) ?? (await nodeSpawn(command, theirs));
     return {
       pid,
       ending,

@@ -14,8 +14,8 @@ function isHostSwamped(): boolean {
 }
 
 /**
- * Lets programs start one at a time, and more slowly on a swamped host. Starting one blocks the event loop,
- * so a burst of starts would make the rules that already run miss their moments.
+ * Lets programs start one at a time, and more slowly on a swamped host. Making a program's folder and links
+ * blocks the event loop, so a burst of starts would make the rules that already run miss their moments.
  */
 export function turnToStart(): Promise<void> {
   queue = queue.then(async () => {
