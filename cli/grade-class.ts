@@ -1,5 +1,5 @@
 import type { Format } from "../core/record.ts";
-import { count, printable } from "../core/text.ts";
+import { count, printable, shorten } from "../core/text.ts";
 import type { ClassFolder } from "../reports/grades/class-folder.ts";
 import { isSettled, type Row, scoreText } from "../reports/grades/score.ts";
 import { writeGrades } from "../reports/grades/write.ts";
@@ -20,10 +20,13 @@ const TONES = {
 const rowLine = (row: Row) =>
   `${paint(TONES[row.status], row.status.padEnd(13))} ${printable(row.name).padEnd(28)} ${`${scoreText(row)} / ${row.most}`.padStart(12)}`;
 
-function progressText({ done, all, leftMs }: Grading["progress"]): string {
-  const minutes = (leftMs ?? 0) / 60_000;
-  const left = minutes >= 1.5 ? `${Math.round(minutes)} min` : `${Math.ceil(minutes * 12) * 5} s`;
-  return `${done}/${all} submissions${leftMs && minutes > 0.001 ? `, about ${left} left` : ""}`;
+function progressText({ done, all, leftMs, awaited }: Grading["progress"]): string {
+  const tally = `${done}/${all} submissions`;
+  if (awaited.length === 0 || leftMs === undefined) return tally;
+  // The last rules are those that wait longest, which no average foretells.
+  if (leftMs < 10_000) return `${tally}, waiting for ${shorten(printable(awaited.join(", ")), 50)}`;
+  const minutes = leftMs / 60_000;
+  return `${tally}, about ${minutes >= 1.5 ? `${Math.round(minutes)} min` : `${Math.ceil(minutes * 12) * 5} s`} left`;
 }
 
 /** Writes a class's reports, sums them up, and returns the exit code. */

@@ -20,7 +20,7 @@ import { roster } from "./roster.ts";
 import { markingScheme } from "./scheme.ts";
 
 /** Enough that a few which wait on one long rule leave no slot idle. */
-const MOST_IN_FLIGHT = 24;
+const MOST_IN_FLIGHT = 32;
 
 type PlaceOf = (path: KeyPath) => string;
 
@@ -88,12 +88,16 @@ export class Grading {
     return this.interruption.signal.aborted;
   }
 
-  /** How many have a result, of how many, and a guess at the time that the rest will take. */
-  get progress(): { done: number; all: number; leftMs?: number } {
+  /** How many have a result, of how many; a guess at the time left; and the names of those that lack one. */
+  get progress(): { done: number; all: number; leftMs?: number; awaited: string[] } {
     const { began, work } = this.batch;
     const part = work.reduce((sum, { progress }) => sum + progress, 0) / work.length;
-    const leftMs = part > 0.01 ? Math.max(0, ((Date.now() - began) * (1 - part)) / part) : undefined;
-    return { done: this.all.filter(({ judged }) => judged).length, all: this.all.length, leftMs };
+    return {
+      done: this.all.filter(({ judged }) => judged).length,
+      all: this.all.length,
+      leftMs: part > 0.01 ? Math.max(0, ((Date.now() - began) * (1 - part)) / part) : undefined,
+      awaited: work.filter(({ progress }) => progress < 1).map(({ submission }) => submission.name),
+    };
   }
 
   interrupt(): void {

@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
 import { dirname, relative, resolve, sep } from "node:path";
-import { quoted } from "../../core/text.ts";
+import { quoted, shorten } from "../../core/text.ts";
 import { nearest, UsageError } from "../../core/usage.ts";
 import { type ClassFile, type Recipe, recipeFor } from "./class-file.ts";
 
@@ -47,11 +47,15 @@ export function roster(
     })
     .sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }) || (a.name < b.name ? -1 : 1));
   const names = submissions.map(({ name }) => name.normalize());
-  for (const name of overrides.keys()) {
-    if (!names.includes(name) && names.length > 1)
-      notes.push(
-        `The override for ${quoted(name)} fits no submission; the nearest is "${nearest(name, names)}".`,
-      );
+  const [unused, ...more] = [...overrides.keys()].filter((name) => !names.includes(name));
+  if (unused !== undefined && names.length > 1) {
+    const others =
+      more.length > 0
+        ? ` Nor do those for ${shorten(more.map((name) => quoted(name)).join(", "), 200)}.`
+        : "";
+    notes.push(
+      `The override for ${quoted(unused)} fits no submission; the nearest is "${nearest(unused, names)}".${others}`,
+    );
   }
   return { submissions, notes };
 }
