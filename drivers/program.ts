@@ -1,9 +1,7 @@
-import { createHash } from "node:crypto";
-import { readFileSync, statSync } from "node:fs";
-import { basename, isAbsolute } from "node:path";
 import type { Dut } from "../core/dut.ts";
-import { anchorWords, locateProgram, placeholdersIn, splitWords } from "./command.ts";
+import { anchorWords, placeholdersIn, splitWords } from "./command.ts";
 import { endpoint } from "./endpoint.ts";
+import { inspectProgram } from "./program-files.ts";
 import { type LinkKind, linkKinds, MAIN_LINK, portRange } from "./program-links.ts";
 import { RunningProgram } from "./running-program.ts";
 import { requireBubblewrap } from "./sandbox.ts";
@@ -12,22 +10,6 @@ import { checkSteps, textsOfSteps } from "./steps.ts";
 import type { DutSpec, Surroundings } from "./target.ts";
 
 const LINK_NAMES: Record<LinkKind, string> = { stdio: "stdio", tty: "pty", port: "tcp", peer: "tcp" };
-const MOST_HASHED_BYTES = 32 * 1024 * 1024;
-
-/** The SHA-256 of each file that the command names. */
-function fingerprints([program = "", ...words]: readonly string[]): Record<string, string> {
-  const hashes = [program, ...words.filter((word) => isAbsolute(word))].flatMap((word, index) => {
-    try {
-      const path = index === 0 ? locateProgram(word) : word;
-      const status = statSync(path);
-      if (!status.isFile() || status.size > MOST_HASHED_BYTES) return [];
-      return [[`sha256 of ${basename(path)}`, createHash("sha256").update(readFileSync(path)).digest("hex")]];
-    } catch {
-      return [];
-    }
-  });
-  return Object.fromEntries(hashes);
-}
 
 /** A program that is started afresh for each rule. */
 export function programDut(spec: DutSpec, surroundings: Surroundings): Dut {
@@ -43,11 +25,13 @@ export function programDut(spec: DutSpec, surroundings: Surroundings): Dut {
   checkSteps([...(spec.prepare ?? []), ...(spec.readback ?? [])], links);
   const used = placeholdersIn(command, spec.stdin ?? "", ...textsOfSteps(spec));
   const program = { spec, surroundings, words, kinds, endpoints, usesOut: used.includes("out") };
+  const { hashes, timesByWallClock } = inspectProgram(words);
   const ports = spec.sandbox ? undefined : portRange(spec);
   return {
     traits: {
       fresh: true,
       warps: true,
+      timesByWallClock,
       takesFiles: used.includes("in"),
       toldWhereToStore: program.usesOut,
       links,
@@ -57,7 +41,7 @@ export function programDut(spec: DutSpec, surroundings: Surroundings): Dut {
     record: {
       link: LINK_NAMES[kinds.get(MAIN_LINK) ?? "stdio"],
       dut: command,
-      details: { ...fingerprints(words), ...(spec.sandbox && { sandbox: "Bubblewrap" }) },
+      details: { ...hashes, ...(spec.sandbox && { sandbox: "Bubblewrap" }) },
     },
     async start(options) {
       await turnToStart();

@@ -162,14 +162,18 @@ export async function attempt(plan: AttemptPlan): Promise<Attempt> {
   const events = transcript.events();
   if (violation) outcome.cause ??= violation.finding.cause ?? diagnose(events, dut.record.link);
   for (const remark of epilogue.notes ?? []) note(remark);
-  if (violation?.finding.doubtful && epilogue.heldUpMs !== undefined) note(CROWDED);
   const wasMute = violation !== undefined && !events.some(({ from }) => from === "dut");
   const wasUnready = thrown instanceof NotReady || thrown instanceof BenchError;
   const { speed } = clock;
   const { doubtful = false, frame, marginMs } = violation?.finding ?? {};
+  // A timer may also count turns of a loop, which no file shows; so a rule about timers takes no chance.
+  const mayTimeByProcessor = rule.slow || !dut.traits.timesByWallClock;
+  const { silences } = transcript;
+  const host = hostEffects({ speed, delays, silences, epilogue, wasMute, mayTimeByProcessor, marginMs });
+  if (doubtful && host.wasCrowded) note(CROWDED);
   return {
     outcome: { ...outcome, notes: notes.size > 0 ? [...notes] : undefined },
-    ...hostEffects({ speed, delays, silences: transcript.silences, epilogue, wasMute, marginMs }),
+    ...host,
     doubtful: wasUnready || doubtful,
     restsOnSilence: doubtful && !frame,
     notReady: wasUnready || (wasMute && !dut.traits.fresh),

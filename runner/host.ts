@@ -32,7 +32,7 @@ export function watchForDelays(clock: Clock): () => Span[] {
 export interface HostEffects {
   /** The longest delay, as the DUT felt it, if that was long enough to matter. */
   stalledMs?: number;
-  /** The program spent most of its life waiting for a core, which slows timers that count processor time. */
+  /** The program spent most of its life waiting for a core, and may have timers that count processor time. */
   wasCrowded: boolean;
   /** A delay was so long that what was awaited in vain meanwhile may only have been late. */
   mayHaveMissed: boolean;
@@ -47,6 +47,7 @@ interface Evidence {
   epilogue: Epilogue;
   /** The rule was broken by a DUT that sent nothing at all. */
   wasMute: boolean;
+  mayTimeByProcessor: boolean;
   /** By how much a measured time was wrong. */
   marginMs?: number;
 }
@@ -59,6 +60,7 @@ export function hostEffects({
   silences,
   epilogue,
   wasMute,
+  mayTimeByProcessor,
   marginMs = 0,
 }: Evidence): HostEffects {
   // Many short waits for the processor can keep a program from even starting up.
@@ -69,7 +71,7 @@ export function hostEffects({
     2 * (worstOf(delays.filter((delay) => overlap(delay, silence))) + REACTION_MS * speed) > silence.ms;
   return {
     stalledMs: stalledMs >= STALL_MS ? stalledMs : undefined,
-    wasCrowded: epilogue.heldUpMs !== undefined,
+    wasCrowded: epilogue.heldUpMs !== undefined && (mayTimeByProcessor || wasMute),
     mayHaveMissed: speed > 1 && silences.some(isTooShort),
     isClearOfTiming: 2 * stalledMs < marginMs,
   };

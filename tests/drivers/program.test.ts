@@ -33,6 +33,16 @@ test.for([
   expect(() => locateProgram(join(fileIn("own", line), "prog"))).toThrow(why);
 });
 
+test.for([
+  ["\x7fELF libc.so.6\0alarm\0read\0", true],
+  ["\x7fELF libc.so.6\0clock\0read\0", false],
+  ["\x7fELF linked statically", false],
+  [`#!${process.execPath}\nlibc.so`, false],
+])("whether %j surely times by the wall clock", ([content, isSure]) => {
+  const dut = programDut({ exec: "./prog" }, { base: fileIn("own", content) });
+  expect(dut.traits.timesByWallClock).toBe(isSure);
+});
+
 test("a sandbox shows the program with which a shell's script starts", () => {
   const own = fileIn("a b");
   expect(foldersNamedBy(anchorWords(["/bin/sh", "-c", "./prog<{tty}"], own))).toEqual([own]);
