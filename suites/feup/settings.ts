@@ -18,6 +18,7 @@ export interface Settings extends Delimiters, Partial<LinkCodes>, Partial<Packet
   packetSize: number;
   timeout?: number;
   retries?: number;
+  mostRetries?: number;
   replyTimeout: number;
 }
 
@@ -31,6 +32,11 @@ export const SETTABLE: Settable<Settings> = {
   packetSize: integerSetting("Bytes of the file in each data packet that we send", 1, 65535),
   timeout: durationSetting("The time-out before a resend. A DUT is held to it only if it is given"),
   retries: integerSetting("Resends of one frame. A DUT is held to it only if it is given", 0, 1000),
+  mostRetries: integerSetting(
+    "The most resends of one frame that pass `retry-limit`; 100 unless given",
+    1,
+    1000,
+  ),
   replyTimeout: durationSetting("How long the DUT may take to react to a frame"),
   flag: byteSetting("The flag"),
   escape: byteSetting("The escape"),

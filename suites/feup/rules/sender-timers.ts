@@ -36,13 +36,19 @@ async function countSends(
     if (next?.kind === "I" && !receiver.isRepeat(next, frame))
       bench.note(`It then went on with ${next.label}.`);
     if (!next || !receiver.isRepeat(next, frame)) break;
-    // Twice the last period allows for a time-out that doubles.
-    if (!provoke) waitMs = 2 * (next.at - last.at) + quietMs(bench);
+    // A time-out may double. The wait never shrinks, as a stall of the host makes one period look short.
+    waitMs = Math.max(waitMs, 2 * (next.at - last.at) + quietMs(bench));
     last = next;
   }
   if (sends <= most) bench.note(`It sent ${frame.label} ${count(sends, "time")}.`);
   return sends;
 }
+
+const endless = (frame: Heard, sends: number) => ({
+  observed: `${sends} sends of ${frame.label}, with no end in sight`,
+  // No stall of the host makes a hundred copies, so these minutes are not spent twice.
+  marginMs: sends > BOUNDED ? Number.POSITIVE_INFINITY : undefined,
+});
 
 export const timerRules: FeupRule[] = [
   {
@@ -111,13 +117,14 @@ export const timerRules: FeupRule[] = [
     slow: true,
     needs: ["lost-rr"],
     async run(bench) {
-      const { retries } = bench.settings;
+      const { retries, mostRetries = BOUNDED } = bench.settings;
       const [receiver, frame] = await begin(bench);
-      const most = (retries ?? BOUNDED) + 1;
+      const most = (retries ?? mostRetries) + 1;
       const sends = await countSends(receiver, frame, most);
       // Handouts leave it open whether the first send counts as one of the tries.
-      const expected = retries === undefined ? `at most ${BOUNDED} resends` : `${retries} or ${most} sends`;
-      check(sends <= most, { expected, observed: `${sends} sends of ${frame.label}, with no end in sight` });
+      const expected =
+        retries === undefined ? `at most ${mostRetries} resends` : `${retries} or ${most} sends`;
+      check(sends <= most, { expected, ...endless(frame, sends) });
       check(sends >= (retries ?? 0), { expected, observed: count(sends, "send"), doubtful: true });
     },
   },
@@ -163,10 +170,7 @@ export const timerRules: FeupRule[] = [
           );
         return receiver.send(receiver.rejection(frame));
       });
-      check(sends <= most, {
-        expected: `at most ${most - 1} resends`,
-        observed: `${sends} sends of ${frame.label}, with no end in sight`,
-      });
+      check(sends <= most, { expected: `at most ${most - 1} resends`, ...endless(frame, sends) });
     },
   },
 ];

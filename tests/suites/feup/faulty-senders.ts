@@ -190,6 +190,7 @@ export const faultySenders = {
   "retry-limit": [
     { program: sender({}, { retries: Number.POSITIVE_INFINITY }) },
     { program: sender({}, { retries: 5 }), set: { retries: "3" } },
+    { program: sender({}, { retries: 11 }), set: { "most-retries": "10" } },
   ],
   "retry-reset": {
     program: sender(
