@@ -34,7 +34,7 @@ async function expectExit({ session, period, bench }: Probe, occasion: string): 
   });
 }
 
-async function expectClose(probe: Probe, occasion: string): Promise<void> {
+export async function expectClose(probe: Probe, occasion: string): Promise<void> {
   const ms = LEAVING_PERIODS * probe.period;
   check((await probe.within(ms, () => probe.wire.closed)) !== undefined, {
     expected: `the connection to close ${occasion}`,

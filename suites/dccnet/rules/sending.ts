@@ -8,6 +8,7 @@ import { withWrongChecksum } from "../payload.ts";
 import type { Heard, Probe } from "../probe.ts";
 import type { DccnetBench, DccnetRule } from "../settings.ts";
 import { cite, section } from "../sources.ts";
+import { expectClose } from "./ending.ts";
 
 /** A resend counts as missing after this many periods; how soon it comes is for the rule on the period. */
 const PATIENCE = 5;
@@ -204,11 +205,7 @@ export const sendingRules: DccnetRule[] = [
         doubtful: !probe.wire.closed,
       });
       check(reset.id === RST_ID, { expected: "ID 65535 on RST", observed: `ID ${reset.id}`, frame: reset });
-      const closed = await probe.within(3 * probe.period, () => probe.wire.closed);
-      check(closed !== undefined, {
-        expected: "the connection to close after RST",
-        observed: "that it stays open",
-      });
+      await expectClose(probe, "after RST");
     },
   },
 ];

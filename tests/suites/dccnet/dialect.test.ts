@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { ascii, concat, latin1, toHex } from "../../../core/bytes.ts";
+import { sleep } from "../../../core/clock.ts";
 import { encode } from "../../../suites/dccnet/codec.ts";
 import { REPORT_FORMAT, standardFormat } from "../../../suites/dccnet/format.ts";
 import { dccnet } from "../../../suites/dccnet/index.ts";
@@ -121,6 +122,19 @@ test.each([
 ])("a DUT that %s passes", async (_, profile, program) => {
   const record = await judge(program, { profile, quick: true });
   expect(reasonsFor(record, "fail", "warn", "inconclusive", "error")).toEqual([]);
+});
+
+test("after its RST, a DUT has as long to close as at any other ending", async () => {
+  const lingering = (ms) =>
+    node({
+      async run() {
+        await super.run().catch(() => sleep(this.wire.clock, ms));
+      },
+    });
+  const resultAfter = async (ms) =>
+    resultOf(await judge(lingering(ms), { profile: "2024", only: only("retry-rst") }), "retry-rst");
+  expect(await resultAfter(4500)).toMatchObject({ verdict: "pass" });
+  expect(await resultAfter(60_000)).toMatchObject({ verdict: "warn", attempts: 2 });
 });
 
 test("a DUT that is told when to take its checksum is held to it", async () => {
