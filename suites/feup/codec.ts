@@ -61,7 +61,7 @@ export function stuff(bytes: Uint8Array, delimiters: Delimiters): Uint8Array {
 }
 
 /** An escape at the very end has nothing to escape, and stays. */
-export function destuff(bytes: Uint8Array, delimiters: Delimiters): Uint8Array {
+function destuff(bytes: Uint8Array, delimiters: Delimiters): Uint8Array {
   const plain = new Uint8Array(bytes.length);
   let length = 0;
   for (let at = 0; at < bytes.length; at++) {

@@ -1,12 +1,19 @@
 import { concat } from "../../core/bytes.ts";
+import { bcc2Of } from "./bcc2.ts";
 import { type LinkFrame, parity } from "./codec.ts";
-import { BCC2_FORMS, type Dialect } from "./dialect.ts";
+import type { Dialect } from "./dialect.ts";
 import { type DataPacket, readData } from "./packets.ts";
 
-/** A frame's packet, also where a BCC2 that is the flag was not stuffed and so closed the frame. */
-export function packetOf({ data = new Uint8Array(0), bcc2 }: LinkFrame, dialect: Dialect): Uint8Array {
-  if (bcc2 === undefined || bcc2 === BCC2_FORMS[dialect.bcc2].of(data, dialect)) return data;
-  return (parity(data) ^ bcc2) === dialect.flag ? concat(data, [bcc2]) : data;
+/** Whether BCC2 was the flag and was not stuffed, so that it closed the frame. */
+export function hasBareFlag({ data, bcc2 }: LinkFrame, dialect: Dialect): boolean {
+  if (!data || bcc2 === undefined || bcc2 === bcc2Of(data, dialect)) return false;
+  return (parity(data) ^ bcc2) === dialect.flag;
+}
+
+/** A frame's packet. Before a bare flag, what was read as BCC2 is its last byte. */
+export function packetOf(frame: LinkFrame, dialect: Dialect): Uint8Array {
+  const { data = new Uint8Array(0), bcc2 = 0 } = frame;
+  return hasBareFlag(frame, dialect) ? concat(data, [bcc2]) : data;
 }
 
 /** The file's bytes in each data packet among `packets`, which hold one frame's data each. */

@@ -1,39 +1,11 @@
 import type { Bench } from "../../core/bench.ts";
-import { hexByte } from "../../core/bytes.ts";
 import type { Rule } from "../../core/suite.ts";
-import { type Bit, type Delimiters, type Framing, parity, stuff } from "./codec.ts";
-import {
-  differences,
-  EDITION_NAMES,
-  EDITIONS,
-  type Edition,
-  FROM_RECEIVER,
-  FROM_SENDER,
-} from "./editions.ts";
+import type { Bcc2Form } from "./bcc2.ts";
+import type { Bit, Framing } from "./codec.ts";
+import { FROM_RECEIVER, FROM_SENDER } from "./editions.ts";
 import { NAME, SIZE } from "./packets.ts";
 import { framingOf, type Settings } from "./settings.ts";
 import type { SizeEncoding } from "./sizes.ts";
-
-/** The right BCC2, and the mistakes that a program's two ends can share. */
-export const BCC2_FORMS = {
-  plain: { of: (data: Uint8Array) => parity(data), cause: undefined },
-  "after-stuffing": {
-    of: (data: Uint8Array, delimiters: Delimiters) => parity(stuff(data, delimiters)),
-    cause: "BCC2 is computed after stuffing; it must cover the original bytes.",
-  },
-  "without-first": {
-    of: (data: Uint8Array) => parity(data.subarray(1)),
-    cause: "BCC2 leaves out the packet's first byte, or counts it twice.",
-  },
-  "without-last": {
-    of: (data: Uint8Array) => parity(data.subarray(0, -1)),
-    cause: "BCC2 leaves out the packet's last byte.",
-  },
-  inverted: { of: (data: Uint8Array) => parity(data) ^ 0xff, cause: "BCC2 has odd parity; it must be even." },
-} as const;
-
-type Bcc2Form = keyof typeof BCC2_FORMS;
-export const BCC2_FORM_NAMES = Object.keys(BCC2_FORMS) as Bcc2Form[];
 
 /** A parameter of a program's own invention keeps the value that its sender gave it, in hex. */
 type ParameterSlot = { type: number; holds: "size" | "name" } | { type: number; holds: "other"; hex: string };
@@ -120,35 +92,4 @@ export const byTheBook = (settings: Settings): Dialect => ({
 export function establish(bench: FeupBench): void {
   delete bench.dialect.trial;
   bench.establish();
-}
-
-function describe({ link, packets }: Edition, names: readonly string[]): string {
-  const codes: Record<string, number> = { ...link, ...packets };
-  const numbers = packets.modulus ? "numbered packets" : "packets with no number";
-  return names
-    .map((name) => (name === "numbered" ? numbers : `${name.toUpperCase()} ${hexByte(codes[name] ?? 0)}`))
-    .join(", ");
-}
-
-function editionCause(spoken: Edition): string {
-  const fits = (edition: Edition) => differences(spoken, edition).length === 0;
-  const whole = EDITION_NAMES.find((name) => fits(EDITIONS[name]));
-  if (whole) return `The DUT speaks the edition of ${whole}: try --profile ${whole}.`;
-  const link = EDITION_NAMES.find((name) => fits({ ...spoken, link: EDITIONS[name].link }));
-  const packets = EDITION_NAMES.find((name) => fits({ ...spoken, packets: EDITIONS[name].packets }));
-  return link && packets
-    ? `The DUT mixes two editions: try --set link=${link} --set packets=${packets}.`
-    : "No edition has these values. If your handout does, give them with --set.";
-}
-
-/** How a dialect's codes depart from those asked for, if they do. */
-export function editionFinding({ dialect, settings }: FeupBench) {
-  const asked = framingOf(settings);
-  const names = differences(dialect, asked);
-  if (names.length === 0) return undefined;
-  return {
-    expected: describe(asked, names),
-    observed: describe(dialect, names),
-    cause: editionCause(dialect),
-  };
 }

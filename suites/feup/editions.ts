@@ -43,6 +43,9 @@ export const EDITIONS: Readonly<Record<EditionName, Edition>> = {
   2025: { link: LINK_2024, packets: { start: 1, data: 2, end: 3, modulus: 0 } },
 };
 
+/** Likeliest first. */
+export const ALL_EDITIONS: readonly Edition[] = EDITION_NAMES.map((name) => EDITIONS[name]);
+
 /** The address of the sender's commands and of the replies to them. */
 export const FROM_SENDER = 0x03;
 /** The address of the receiver's DISC and of the reply to it. */

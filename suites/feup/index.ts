@@ -2,20 +2,19 @@ import type { Suite } from "../../core/suite.ts";
 import { frameCodec } from "./codec.ts";
 import type { Dialect } from "./dialect.ts";
 import { nearestEdition } from "./editions.ts";
-import { receiverDialects, receiverDialectsAfter } from "./learn-receiver.ts";
-import { senderDialects, senderDialectsAfter } from "./learn-sender.ts";
+import { receiverDialects, receiverDialectsAfter, senderDialects, senderDialectsAfter } from "./guesses.ts";
 import { Receiver } from "./receiver.ts";
-import * as receiverData from "./rules/receiver-data.ts";
-import { endRules } from "./rules/receiver-end.ts";
-import * as receiverErrors from "./rules/receiver-errors.ts";
-import * as receiverLink from "./rules/receiver-link.ts";
-import * as senderData from "./rules/sender-data.ts";
-import * as senderErrors from "./rules/sender-errors.ts";
-import * as senderLink from "./rules/sender-link.ts";
-import { timerRules } from "./rules/sender-timers.ts";
+import { receiverDataRules } from "./rules/receiver-data.ts";
+import { receiverEndRules } from "./rules/receiver-end.ts";
+import { receiverErrorRules } from "./rules/receiver-errors.ts";
+import { receiverLinkRules } from "./rules/receiver-link.ts";
+import { senderErrorRules } from "./rules/sender-errors.ts";
+import { senderLinkRules } from "./rules/sender-link.ts";
+import { senderPacketRules } from "./rules/sender-packets.ts";
+import { senderStuffingRules } from "./rules/sender-stuffing.ts";
+import { senderTimerRules } from "./rules/sender-timers.ts";
 import { Sender } from "./sender.ts";
 import { framingOf, PROFILES, SETTABLE, type Settings } from "./settings.ts";
-
 import { transfer } from "./transfer.ts";
 
 const codec = (settings: Settings) => frameCodec(framingOf(settings));
@@ -32,7 +31,13 @@ export const feup: Suite<Settings, Dialect> = {
   roles: [
     {
       name: "sender",
-      rules: [...senderLink.linkRules, ...senderData.dataRules, ...senderErrors.errorRules, ...timerRules],
+      rules: [
+        ...senderLinkRules,
+        ...senderStuffingRules,
+        ...senderPacketRules,
+        ...senderErrorRules,
+        ...senderTimerRules,
+      ],
       dialects: senderDialects,
       dialectsAfter: senderDialectsAfter,
       codec,
@@ -44,12 +49,7 @@ export const feup: Suite<Settings, Dialect> = {
     },
     {
       name: "receiver",
-      rules: [
-        ...receiverLink.linkRules,
-        ...receiverData.dataRules,
-        ...receiverErrors.errorRules,
-        ...endRules,
-      ],
+      rules: [...receiverLinkRules, ...receiverDataRules, ...receiverErrorRules, ...receiverEndRules],
       dialects: receiverDialects,
       dialectsAfter: receiverDialectsAfter,
       learnsFromEarlierRoles: true,

@@ -2,41 +2,46 @@
 import { commonPrefix, equal, toHex, view } from "../../core/bytes.ts";
 import { contentOf, piecesOf } from "./content.ts";
 import type { Dialect } from "./dialect.ts";
-import { EDITION_NAMES, EDITIONS } from "./editions.ts";
+import { ALL_EDITIONS, type PacketCodes } from "./editions.ts";
 import { NAME, type Parameter, readControl, SIZE } from "./packets.ts";
 import { FILE_NAME } from "./receiving.ts";
 import { readSize } from "./sizes.ts";
 
 const ODDITIES: Partial<Dialect>[] = [{}, { lowByteFirst: true }, { padded: true }, { spansFrames: true }];
 
-/** Of all ways to read the data packets, takes the one that yields the file and agrees with their lengths. */
-export function learnLayout(dialect: Dialect, packets: readonly Uint8Array[], file?: Uint8Array): void {
+/** The codes of the first, the second and the last packet, with a number and without. */
+function likelyCodes(own: PacketCodes, packets: readonly Uint8Array[]): PacketCodes[] {
   const [start = 0, data = 0] = packets.map(([code]) => code);
   const end = packets.at(-1)?.[0] ?? data;
-  const codes = { ...dialect.packets, data, ...(start !== data && { start }), ...(end !== data && { end }) };
-  const numbered = EDITION_NAMES.map((name) => EDITIONS[name].packets).find(
-    (each) => each.data === data && each.modulus,
-  );
-  const moduli = codes.modulus ? [codes.modulus, 0] : [0, numbered?.modulus ?? 256];
+  const codes = { ...own, data, ...(start !== data && { start }), ...(end !== data && { end }) };
+  const numbered = ALL_EDITIONS.find((each) => each.packets.data === data && each.packets.modulus > 0);
+  const moduli = own.modulus ? [own.modulus, 0] : [0, numbered?.packets.modulus ?? 256];
+  return moduli.map((modulus) => ({ ...codes, modulus }));
+}
+
+/** Yielding the file counts most, then yielding its start, then agreeing with the packets' lengths. */
+function fitOf(reading: Dialect, packets: readonly Uint8Array[], file?: Uint8Array): number {
+  const pieces = piecesOf(packets, reading);
+  const content = contentOf(pieces, reading);
+  const agreeing = pieces.filter((piece) => piece.length === piece.content.length).length / pieces.length;
+  if (file && equal(file, content)) return 4 + agreeing;
+  return file && commonPrefix(file, content) >= 4 ? 2 + agreeing : agreeing;
+}
+
+/** Of all ways to read the data packets, takes the one that fits best. */
+export function learnLayout(dialect: Dialect, packets: readonly Uint8Array[], file?: Uint8Array): void {
+  const codes = likelyCodes(dialect.packets, packets);
   const readings = ODDITIES.flatMap((oddity) =>
-    moduli.map((modulus) => ({ ...dialect, ...oddity, packets: { ...codes, modulus } })),
+    codes.map((each) => ({ ...dialect, ...oddity, packets: each })),
   );
-  const fit = (reading: Dialect) => {
-    const pieces = piecesOf(packets, reading);
-    const content = contentOf(pieces, reading);
-    const agreeing = pieces.filter((piece) => piece.length === piece.content.length).length / pieces.length;
-    return (
-      agreeing + (file ? 2 * Number(commonPrefix(file, content) >= 4) + 4 * Number(equal(file, content)) : 0)
-    );
-  };
-  Object.assign(
-    dialect,
-    readings.reduce((best, reading) => (fit(reading) > fit(best) ? reading : best)),
-  );
+  const fit = (reading: Dialect) => fitOf(reading, packets, file);
+  const best = readings.reduce((sofar, reading) => (fit(reading) > fit(sofar) ? reading : sofar));
+  Object.assign(dialect, best);
   const pieces = piecesOf(packets, dialect);
   dialect.firstPacket = pieces[0]?.number ?? 0;
   if (pieces.length > 1) dialect.packetSize = Math.max(1, contentOf(pieces.slice(0, 1), dialect).length);
-  if (end === data) dialect.ends = "data";
+  const { data } = dialect.packets;
+  if ((packets.at(-1)?.[0] ?? data) === data) dialect.ends = "data";
 }
 
 /** Finds the size and the name by their values, as a program may give them types of its own. */

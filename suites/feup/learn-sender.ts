@@ -1,54 +1,20 @@
+// The clean exchange with a DUT that sends.
 import { crc32 } from "../../core/crc.ts";
 import { count } from "../../core/text.ts";
 import { check, fail, succeeds } from "../../core/verdict.ts";
+import { BCC2_FORM_NAMES, BCC2_FORMS, type Bcc2Form } from "./bcc2.ts";
 import { is, readFrame } from "./codec.ts";
-import { contentOf, packetOf, piecesOf } from "./content.ts";
-import {
-  BCC2_FORM_NAMES,
-  BCC2_FORMS,
-  byTheBook,
-  type Dialect,
-  establish,
-  type FeupBench,
-  type Trial,
-} from "./dialect.ts";
-import { EDITION_NAMES, EDITIONS, FROM_RECEIVER, FROM_SENDER, LINKS } from "./editions.ts";
+import { contentOf, hasBareFlag, piecesOf } from "./content.ts";
+import { type Dialect, establish, type FeupBench, type Trial } from "./dialect.ts";
+import { ALL_EDITIONS, FROM_RECEIVER, FROM_SENDER, LINKS } from "./editions.ts";
 import { learnLayout, learnParameters } from "./learn-packets.ts";
 import { WRAPPING_PACKETS } from "./payload.ts";
 import { connect, fileOfPackets, startSending, USUAL_FILE_BYTES } from "./receiving.ts";
-import type { Settings } from "./settings.ts";
 import type { Heard } from "./station.ts";
 import { learnPace, patienceMs, replyMs } from "./timing.ts";
 import { TolerantReceiver } from "./tolerant-receiver.ts";
 
 const LARGE_FILE_BYTES = 20_001;
-
-export const senderDialects = (settings: Settings): Dialect[] => [
-  { ...byTheBook(settings), trial: { demands: "all", adapts: true } },
-];
-
-/** A sender shows what it expects only by going on, so each kind of reply gets a try. */
-export function senderDialectsAfter(failed: Dialect, settings: Settings): Dialect[] {
-  const { reached } = failed.trial ?? {};
-  if (!reached) return [];
-  const { command } = failed.addresses;
-  const addresses = [...new Set([FROM_SENDER, command, FROM_RECEIVER])];
-  const pairs =
-    reached === "SET"
-      ? [...addresses.map((each) => [each, each]), ...addresses.slice(1).map((ua) => [ua, FROM_SENDER])]
-      : addresses.map((rr) => [FROM_SENDER, rr]);
-  const others = LINKS.filter(({ set, rr0 }) => set === failed.link.set && rr0 !== failed.link.rr0);
-  const plain = byTheBook(settings);
-  const guesses = (["next", "same"] as const).flatMap((rr) =>
-    [failed.link, ...others].flatMap((link) =>
-      pairs.map(([ua = command, reply = command]): Dialect => {
-        const trial = { demands: "all", adapts: false } as const;
-        return { ...plain, link, rr, addresses: { ...plain.addresses, command, ua, rr: reply }, trial };
-      }),
-    ),
-  );
-  return [...guesses, { ...plain, trial: { demands: "frames", adapts: true } }];
-}
 
 /** Takes the DUT's frames as the truth about its codes. */
 class LearningReceiver extends TolerantReceiver {
@@ -66,7 +32,7 @@ class LearningReceiver extends TolerantReceiver {
   }
 
   override progressMs(): number {
-    return (this.trial.demands === "frames" ? patienceMs : replyMs)(this.bench);
+    return this.trial.demands === "frames" ? patienceMs(this.bench) : replyMs(this.bench);
   }
 
   /** Serves the DUT until it sends DISC or no more. */
@@ -81,28 +47,25 @@ class LearningReceiver extends TolerantReceiver {
   }
 
   protected override isCommand(frame: Heard): boolean {
-    const { dialect, trial } = this;
-    if (this.commands.length === 0) {
-      dialect.addresses.command = frame.address;
-      dialect.opens = !frame.data;
-      trial.reached = "SET";
-      if (dialect.opens && frame.kind !== "SET") {
-        dialect.link = LINKS.find(({ set }) => set === frame.control) ?? {
-          ...dialect.link,
-          set: frame.control,
-        };
-      }
-    }
+    if (this.commands.length === 0) this.learnOpening(frame);
     if (frame.data) this.learnNumbering(frame, frame.data);
-    Object.assign(frame, readFrame(frame.bytes, dialect));
+    Object.assign(frame, readFrame(frame.bytes, this.dialect));
     return super.isCommand(frame);
+  }
+
+  private learnOpening({ kind, address, control, data }: Heard): void {
+    const { dialect, trial } = this;
+    dialect.addresses.command = address;
+    dialect.opens = !data;
+    trial.reached = "SET";
+    if (dialect.opens && kind !== "SET")
+      dialect.link = LINKS.find(({ set }) => set === control) ?? { ...dialect.link, set: control };
   }
 
   private learnNumbering({ control }: Heard, [code]: Uint8Array): void {
     const { dialect, trial, frames } = this;
     if (frames.length === 0) {
-      const editions = EDITION_NAMES.map((name) => EDITIONS[name]);
-      const likely = editions.find(
+      const likely = ALL_EDITIONS.find(
         ({ link, packets }) => link.set === dialect.link.set && packets.start === code,
       );
       if (likely && code !== dialect.packets.start) {
@@ -142,14 +105,58 @@ async function learnPacketSize(bench: FeupBench): Promise<void> {
 async function learnWrap(bench: FeupBench): Promise<void> {
   const { dialect } = bench;
   const receiver = await connect(bench, { file: fileOfPackets(bench, WRAPPING_PACKETS) });
-  for (let before = -1; dialect.wrapsAt === undefined; ) {
+  for (let before = -1; ; ) {
     const { kind, data: [code, number = 0] = [] } = await receiver.advance();
     if (kind === "DISC" || code === dialect.packets.end) return;
     if (code !== dialect.packets.data) continue;
-    if (number <= before && before > 0 && number === 0) dialect.wrapsAt = before + 1;
-    else if (number <= before) return;
+    if (number === 0 && before > 0) dialect.wrapsAt = before + 1;
+    if (number <= before) return;
     before = number;
   }
+}
+
+const hasBcc2 = (form: Bcc2Form, { data, bcc2 }: Heard, dialect: Dialect): boolean =>
+  data !== undefined && bcc2 === BCC2_FORMS[form].of(data, dialect);
+
+/** The form that most frames have. That taken after stuffing shows only in the rule on stuffing. */
+function usualBcc2(frames: readonly Heard[], dialect: Dialect): Bcc2Form {
+  const isUsual = (form: Bcc2Form) =>
+    frames.filter((frame) => hasBcc2(form, frame, dialect)).length > frames.length / 2;
+  return BCC2_FORM_NAMES.find((form) => form !== "after-stuffing" && isUsual(form)) ?? "plain";
+}
+
+/** What goes wrong only with bytes to stuff is left to the rules on stuffing. */
+function checkBcc2({ frames, dialect }: TolerantReceiver): void {
+  for (const frame of frames) {
+    const isBare = hasBareFlag(frame, dialect);
+    check(isBare || hasBcc2("plain", frame, dialect) || hasBcc2("after-stuffing", frame, dialect), {
+      expected: "a right BCC2 in each I frame",
+      observed: `${frame.label}: ${frame.problem}`,
+      frame,
+      cause: BCC2_FORMS[dialect.bcc2].cause,
+    });
+  }
+}
+
+/** Fills the dialect in from a transfer that has come to its end, or has stopped. */
+async function learnFrom(receiver: LearningReceiver): Promise<void> {
+  const { bench, dialect, file, frames, trial } = receiver;
+  dialect.bcc2 = usualBcc2(frames, dialect);
+  learnLayout(dialect, receiver.packets, file);
+  const { content, packets } = receiver;
+  const isIntact = !receiver.contentFinding();
+  const hasDisc = receiver.commands.some(is("DISC"));
+  const hasStoppedShort = !hasDisc && dialect.ends === "data" && !(file && isIntact);
+  // That may only mean that it does not understand our replies.
+  if (hasStoppedShort && trial.demands !== "frames")
+    receiver.failSilent("the rest of the file", receiver.progressMs());
+  if (!hasDisc && dialect.ends === "DISC") dialect.ends = "END";
+  dialect.intact = isIntact;
+  dialect.trailingByte = receiver.strays >= frames.length - 1;
+  if (!file) dialect.ownFile = { size: content.length, crc32: crc32(content) };
+  if (packets[0]) learnParameters(dialect, packets[0], (file ?? content).length);
+  learnPace(bench, receiver.delays);
+  if (hasDisc) await succeeds(learnClosing(receiver));
 }
 
 export async function learnSender(bench: FeupBench): Promise<void> {
@@ -158,45 +165,16 @@ export async function learnSender(bench: FeupBench): Promise<void> {
   const file = dut.takesFiles ? offered : undefined;
   const receiver = new LearningReceiver(bench, await startSending(bench, offered), file, 1);
   await receiver.takeAll();
-  const { frames, commands, trial, wire } = receiver;
-  const follows = (form: Dialect["bcc2"]) => (frame: Heard) =>
-    frame.bcc2 === BCC2_FORMS[form].of(frame.data ?? offered, dialect);
-  const share = (form: Dialect["bcc2"]) => frames.filter(follows(form)).length;
-  dialect.bcc2 =
-    BCC2_FORM_NAMES.find((form) => form !== "after-stuffing" && share(form) > frames.length / 2) ?? "plain";
-  learnLayout(dialect, receiver.packets, file);
-  const { content } = receiver;
-  const finding = receiver.contentFinding();
-  const hasDisc = commands.some(is("DISC"));
-  // Stopping short may only mean that it does not understand our replies.
-  if (!hasDisc && dialect.ends === "data" && (finding || !file) && trial.demands !== "frames") {
-    fail({ expected: "the rest of the file", observed: wire.absence(receiver.progressMs()), doubtful: true });
-  }
-  if (!hasDisc && dialect.ends === "DISC") dialect.ends = "END";
-  dialect.intact = !finding;
-  dialect.trailingByte = receiver.strays >= frames.length - 1;
-  if (!file) dialect.ownFile = { size: content.length, crc32: crc32(content) };
-  learnParameters(dialect, receiver.packets[0] ?? offered, (file ?? content).length);
-  learnPace(bench, receiver.delays);
-  if (hasDisc) await succeeds(learnClosing(receiver));
+  await learnFrom(receiver);
   establish(bench);
 
-  // What goes wrong only with bytes to stuff is for the rules on stuffing.
-  const isStuffingsDoing = (frame: Heard) =>
-    follows("plain")(frame) || follows("after-stuffing")(frame) || packetOf(frame, dialect) !== frame.data;
-  const damaged = frames.find((frame) => !isStuffingsDoing(frame));
-  const { cause } = BCC2_FORMS[dialect.bcc2];
-  check(!damaged, {
-    expected: "a right BCC2 in each I frame",
-    observed: `${damaged?.label}: ${damaged?.problem}`,
-    frame: damaged,
-    cause,
-  });
+  checkBcc2(receiver);
+  if (!file) {
+    const size = count(receiver.content.length, "byte");
+    return bench.note(`The DUT sent ${size} of its own, which could not be checked.`);
+  }
+  const finding = receiver.contentFinding();
   if (finding) fail(finding);
-  if (!file)
-    return bench.note(
-      `The DUT sent ${count(content.length, "byte")} of its own, which could not be checked.`,
-    );
   if (!dialect.packetSize) await succeeds(learnPacketSize(bench));
   if (dialect.packetSize && dialect.packets.modulus && !dialect.slowMs) await succeeds(learnWrap(bench));
 }

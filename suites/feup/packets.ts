@@ -4,6 +4,7 @@ import type { PacketCodes } from "./editions.ts";
 
 export const SIZE = 0;
 export const NAME = 1;
+export const TYPES = { size: SIZE, name: NAME };
 
 export interface Parameter {
   type: number;

@@ -10,13 +10,15 @@ import { TolerantReceiver } from "./tolerant-receiver.ts";
 export const USUAL_FILE_BYTES = 2501;
 export const FILE_NAME = "lp.bin";
 
-export interface Opening {
+interface Opening {
   /** What the DUT is to send; by default, plain data for three packets. */
   file?: Uint8Array;
   /** What to speak in place of the learned dialect. */
   speak?: Partial<Dialect>;
   /** How many repeats of an acknowledged frame to forgive. */
   resends?: number;
+  /** The I frame at which `begin` stops; by default the first with data. START is frame 0. */
+  upTo?: number;
 }
 
 /** A plain file that the DUT sends in this many data packets, the last a short one. */
@@ -34,20 +36,23 @@ export const startSending = (bench: FeupBench, bytes: Uint8Array): Promise<Sessi
 
 /** Starts the DUT, and leaves it to the rule to wait for its SET. */
 export async function connect(bench: FeupBench, opening: Opening = {}): Promise<TolerantReceiver> {
-  const { file = fileOfPackets(bench, 3), speak } = opening;
+  const { file = fileOfPackets(bench, 3), speak, resends } = opening;
   const speaking = { ...bench, dialect: { ...bench.dialect, ...speak } };
-  return new TolerantReceiver(
-    speaking,
-    await startSending(speaking, file),
-    bench.dut.takesFiles ? file : undefined,
-    opening.resends,
-  );
+  const session = await startSending(speaking, file);
+  return new TolerantReceiver(speaking, session, bench.dut.takesFiles ? file : undefined, resends);
 }
 
-/** Starts the DUT, and serves it up to its first data frame, which stays unanswered. */
-export async function begin(bench: FeupBench, opening?: Opening): Promise<[TolerantReceiver, Heard]> {
+/** Starts the DUT, and serves it up to an I frame, which stays unanswered. */
+export async function begin(bench: FeupBench, opening: Opening = {}): Promise<[TolerantReceiver, Heard]> {
   const receiver = await connect(bench, opening);
-  return [receiver, await setUp(() => receiver.upTo(1))];
+  return [receiver, await setUp(() => receiver.upTo(opening.upTo ?? 1))];
+}
+
+/** Starts the DUT, and takes its SET, which stays unanswered. */
+export async function beginAtSet(bench: FeupBench): Promise<[TolerantReceiver, Heard]> {
+  if (!bench.dialect.opens) skip("The DUT sends no SET.");
+  const receiver = await connect(bench);
+  return [receiver, await setUp(() => receiver.advance())];
 }
 
 /** A fault-free transfer up to its last packet, for a rule that looks at what was sent. */

@@ -9,6 +9,7 @@ import type { Profile } from "../../core/suite.ts";
 import type { Delimiters, Framing } from "./codec.ts";
 import { EDITION_NAMES, EDITIONS, type EditionName, type LinkCodes, type PacketCodes } from "./editions.ts";
 import { SIZE_ENCODINGS, type SizeEncoding } from "./sizes.ts";
+import { DOCUMENT } from "./sources.ts";
 
 /** A single code that is given takes the place of its edition's. */
 export interface Settings extends Delimiters, Partial<LinkCodes>, Partial<PacketCodes> {
@@ -55,8 +56,6 @@ export const SETTABLE: Settable<Settings> = {
   modulus: integerSetting("Where packet numbers wrap, if not as in the edition; 0 for no numbers", 0, 256),
 };
 
-const DOCUMENT = 'FEUP, Redes de Computadores, "Protocolo de Ligação de Dados"';
-
 export const PROFILES: Readonly<Record<string, Profile<Settings>>> = Object.fromEntries(
   EDITION_NAMES.map((name) => [
     name,
@@ -66,20 +65,6 @@ export const PROFILES: Readonly<Record<string, Profile<Settings>>> = Object.from
     },
   ]),
 );
-
-const slide = (title: string): string => `"Protocolo de Ligação de Dados", slide "${title}"`;
-
-export const SLIDES = {
-  formats: slide("Formato e tipos de tramas"),
-  header: slide("Tramas – Delimitação e cabeçalho"),
-  reception: slide("Recepção de tramas – Procedimentos"),
-  stuffing: slide("Transparência – Mecanismo de byte stuffing"),
-  phases: slide("Fases do protocolo de Ligação de Dados"),
-  retransmission: slide("Transferência de dados – Retransmissões"),
-  application: slide("Aplicação de teste – Especificação"),
-  packets: slide("Pacotes do nível de Aplicação"),
-  serial: slide("Transmissão série assíncrona"),
-};
 
 function overridden<T extends object>(values: T, changes: Partial<T>): T {
   const given = Object.entries(changes).filter(([key, value]) => key in values && value !== undefined);

@@ -9,13 +9,12 @@ import type { Received, Wire } from "../../core/wire.ts";
 import { bodyOf, is, isFrame, type LinkFrame, other } from "./codec.ts";
 import { contentOf, packetOf, piecesOf } from "./content.ts";
 import type { Dialect, FeupBench } from "./dialect.ts";
-
 import { type Heard, Station } from "./station.ts";
 import { patienceMs, quietMs, replyMs } from "./timing.ts";
 
 /** Bounds a transfer of a file that we have not seen. */
 const MOST_FRAMES = 100_000;
-
+/** A copy that follows a frame sooner than this was written with it. */
 const STUTTER_MS = 50;
 
 /** A receiver that forgives whatever a rule is not about. */
@@ -57,6 +56,19 @@ export class TolerantReceiver extends Station {
     return contentOf(piecesOf(this.packets, this.dialect), this.dialect);
   }
 
+  get fileSize(): number | undefined {
+    return this.file?.length ?? this.dialect.ownFile?.size;
+  }
+
+  /** Whether the DUT has no packet left to send. */
+  isAtEnd(): boolean {
+    const { packets, ends } = this.dialect;
+    const last = this.commands.at(-1);
+    if (last?.kind === "DISC") return true;
+    if (ends === "data") return this.fileSize !== undefined && this.content.length >= this.fileSize;
+    return last?.data?.[0] === packets.end && this.commands.length > 2;
+  }
+
   /** The reply that lets the DUT go on from `frame`. */
   acknowledgement(frame: LinkFrame): LinkFrame {
     const { addresses, rr } = this.dialect;
@@ -93,7 +105,11 @@ export class TolerantReceiver extends Station {
 
   /** The next command, which must come within the DUT's time-out. */
   async expectCommand(expected: string, ms = patienceMs(this.bench)): Promise<Heard> {
-    return (await this.hear(ms)) ?? fail({ expected, observed: this.wire.absence(ms), doubtful: true });
+    return (await this.hear(ms)) ?? this.failSilent(expected, ms);
+  }
+
+  failSilent(expected: string, ms: number, nothing?: string): never {
+    fail({ expected, observed: this.wire.absence(ms, nothing), doubtful: true });
   }
 
   /** Leaves `frame` unanswered, and returns the same frame sent again. */
@@ -105,24 +121,16 @@ export class TolerantReceiver extends Station {
     return again;
   }
 
-  /** Sends a reply that acknowledges nothing: `frame` must come again, at once or after the time-out. */
-  async expectNoProgress(frame: Heard, reply: Frame): Promise<void> {
-    const expected = `${frame.label} again, as ${reply.label} (${reply.fault}) does not acknowledge it`;
-    await this.send(reply);
-    const next = await this.expectCommand(expected);
-    check(this.isRepeat(next, frame), {
-      expected,
-      observed: `that the DUT went on to ${next.label}`,
-      frame: next,
-    });
-  }
-
   /** Acknowledges the last command until a new one comes; with `ms`, there need be none within that time. */
   async advance(): Promise<Heard>;
   async advance(ms: number): Promise<Heard | undefined>;
   async advance(ms?: number): Promise<Heard | undefined> {
     const last = this.commands.at(-1);
     if (!last) return this.expectCommand("SET");
+    check(this.commands.length <= (this.fileSize ?? MOST_FRAMES) + RESENDS, {
+      expected: "the transfer to end",
+      observed: `${this.commands.length} frames, and more`,
+    });
     const reply = this.acknowledgement(last);
     const expected = `the next frame after ${reply.label} for ${last.label}`;
     for (let sent = 1; ; sent++) {
@@ -164,11 +172,9 @@ export class TolerantReceiver extends Station {
   contentFinding(): Finding | undefined {
     const { file, content } = this;
     const { ownFile } = this.dialect;
-    if (file)
-      return equal(file, content)
-        ? undefined
-        : { expected: `the file of ${count(file.length, "byte")}`, observed: difference(file, content) };
-    if (!ownFile || crc32(content) === ownFile.crc32) return undefined;
+    if (file && !equal(file, content))
+      return { expected: `the file of ${count(file.length, "byte")}`, observed: difference(file, content) };
+    if (file || !ownFile || crc32(content) === ownFile.crc32) return undefined;
     return {
       expected: `the ${count(ownFile.size, "byte")} of the clean exchange`,
       observed: `other data, ${count(content.length, "byte")}`,
@@ -181,7 +187,7 @@ export class TolerantReceiver extends Station {
     const last = this.commands.at(-1);
     const disc = last?.kind === "DISC" ? last : await this.advance(replyMs(this.bench) + quietMs(this.bench));
     const expected = "DISC after the last packet";
-    if (!disc) fail({ expected, observed: this.wire.absence(replyMs(this.bench)), doubtful: true });
+    if (!disc) this.failSilent(expected, replyMs(this.bench));
     check(disc.kind === "DISC", { expected, observed: disc.label, frame: disc });
     return disc;
   }
@@ -201,20 +207,6 @@ export class TolerantReceiver extends Station {
   /** How long the next frame may take; a DUT that missed our reply needs its time-out. */
   protected progressMs(): number {
     return patienceMs(this.bench);
-  }
-
-  isAtEnd(): boolean {
-    const { packets, ends, ownFile } = this.dialect;
-    const last = this.commands.at(-1);
-    const size = this.file?.length ?? ownFile?.size;
-    const isEndless = this.commands.length > (size ?? MOST_FRAMES) + RESENDS;
-    check(!isEndless, {
-      expected: "the transfer to end",
-      observed: `${this.commands.length} frames, and more`,
-    });
-    if (last?.kind === "DISC") return true;
-    if (ends === "data") return size !== undefined && this.content.length >= size;
-    return last?.data?.[0] === packets.end && this.commands.length > 2;
   }
 
   /** Some write a frame twice in a row. That copy is neither a reaction to our reply nor a timer's work. */

@@ -1,36 +1,21 @@
 import type { Session } from "../../core/bench.ts";
-import { ascii, concat, equal, fromHex, latin1 } from "../../core/bytes.ts";
+import { concat, equal } from "../../core/bytes.ts";
 import type { Frame } from "../../core/frame.ts";
-import { check, fail, RESENDS, succeeds, Violation } from "../../core/verdict.ts";
+import { check, fail, RESENDS, succeeds } from "../../core/verdict.ts";
 import type { Wire } from "../../core/wire.ts";
+import { BCC2_FORMS } from "./bcc2.ts";
+import { storageCause } from "./causes.ts";
+import { explained } from "./checks.ts";
 import { type Bit, encodeFrame, is, isFrame, type LinkFrame, other } from "./codec.ts";
-import { BCC2_FORMS, type Dialect, type FeupBench } from "./dialect.ts";
+import type { Dialect, FeupBench } from "./dialect.ts";
 import { FROM_RECEIVER, FROM_SENDER } from "./editions.ts";
-import { encodeControl, type Parameter } from "./packets.ts";
-import { dataPacket, hasPlainBcc2, plainPieces, TEXT_MODE } from "./payload.ts";
-import { encodeSize } from "./sizes.ts";
+import { packetsFor, pieceSize, plainPieces } from "./payload.ts";
 import { type Heard, Station } from "./station.ts";
 import { quietMs, replyMs, resendMs } from "./timing.ts";
 
 /** How long an RR may trail a refusal, as from a receiver that rejects a remnant and then takes the frame. */
 const SETTLE_MS = 150;
 const SETS = 3;
-/** The smallest packet that leaves room for a fault in its data. */
-const LEAST_PIECE = 16;
-
-export interface Opening {
-  /** The data of each packet; by default, three full ones and a short one. */
-  pieces?: readonly Uint8Array[];
-  /** How many frames to deliver as part of the set-up. START is frame 0. */
-  delivered?: number;
-
-  /** What to speak in place of the learned dialect. */
-  speak?: Partial<Dialect>;
-  /** Where no fault is injected, a refusal need not be waited out five times. */
-  resends?: number;
-}
-
-export const pieceSize = ({ settings }: FeupBench): number => Math.max(LEAST_PIECE, settings.packetSize);
 
 /** A sender that forgives whatever a rule is not about. */
 export class TolerantSender extends Station {
@@ -39,29 +24,20 @@ export class TolerantSender extends Station {
   readonly packets: Uint8Array[];
   /** How many of `packets` the DUT has acknowledged. */
   delivered = 0;
-  private readonly resends: number;
   private isClosed = false;
   private hasResentUnasked = false;
 
   constructor(
     readonly bench: FeupBench,
     readonly session: Session<LinkFrame>,
-    { pieces, resends = RESENDS }: Opening,
+    pieces?: readonly Uint8Array[],
+    private readonly resends = RESENDS,
   ) {
     super(session.wire, bench.settings, bench.dialect);
-    const { dialect, random } = bench;
     const size = pieceSize(bench);
-    this.dialect = dialect;
-    this.resends = resends;
+    this.dialect = bench.dialect;
     this.pieces = pieces ?? plainPieces(bench, [size, size, size, (size >> 1) + 1]);
-    const controls = () => {
-      const list = this.parameters(`lp${latin1(random.plain(3))}.bin`);
-      return [dialect.packets.start, dialect.packets.end].map((code) => encodeControl(code, list));
-    };
-    let pair = controls();
-    for (let tries = 0; tries < 20 && !pair.every((each) => hasPlainBcc2(dialect, each)); tries++)
-      pair = controls();
-    this.packets = pair.toSpliced(1, 0, ...this.pieces.map((piece, at) => dataPacket(dialect, at, piece)));
+    this.packets = packetsFor(bench, this.pieces);
     session.onLeave((wire) => this.leave(wire));
   }
 
@@ -110,18 +86,17 @@ export class TolerantSender extends Station {
   async open(): Promise<Heard | undefined> {
     for (let sent = 1; ; sent++) {
       await this.send(this.unnumbered("set"));
-      const answer = await this.wire.poll(
-        this.dialect.opens ? replyMs(this.bench) : quietMs(this.bench),
-        isFrame,
-      );
-      if (answer || !this.dialect.opens) return answer;
+      if (!this.dialect.opens) return this.wire.poll(quietMs(this.bench), isFrame);
+      const answer = await this.wire.poll(replyMs(this.bench), isFrame);
+      if (answer) return answer;
       if (sent === SETS || this.wire.closed) this.failUnanswered("UA for SET", sent);
     }
   }
 
   acknowledges(reply: LinkFrame, frame: LinkFrame): boolean {
     const { rr } = this.dialect;
-    return reply.kind === "RR" && (rr === "any" || (reply.number === frame.number) === (rr === "same"));
+    const names = reply.number === frame.number ? "same" : "next";
+    return reply.kind === "RR" && (rr === "any" || rr === names);
   }
 
   /** Sends `sent`, a form of frame `index`, which must be acknowledged the first time. */
@@ -149,7 +124,7 @@ export class TolerantSender extends Station {
     return this.ask(this.unnumbered("disc"), "DISC for DISC", is("DISC"));
   }
 
-  /** Delivers the rest, closes the link as far as the DUT does, and checks what it stored. Gives what `close` does. */
+  /** Delivers the rest, closes the link, and checks what the DUT stored. Says whether it answered DISC. */
   async finish(): Promise<boolean> {
     await this.deliverFile();
     const hasClosed = await this.close();
@@ -180,28 +155,22 @@ export class TolerantSender extends Station {
     if (!this.dialect.intact)
       return this.bench.note("The data was not checked: even a clean transfer spoils it.");
     if ((await this.isStored()) === false) await this.session.exit(replyMs(this.bench));
-    await this.session
-      .expectStored(this.file, { explain: (stored) => this.explain(stored) })
-      .catch((error) => {
-        // On a slow host, our resend may have been a duplicate that this rule is not about.
-        if (error instanceof Violation && this.hasResentUnasked) error.finding.doubtful = true;
-        throw error;
-      });
+    const explain = (stored: Uint8Array) => storageCause(this.pieces, stored);
+    // On a slow host, our resend may have been a duplicate that this rule is not about.
+    const doubt = this.hasResentUnasked ? { doubtful: true } : {};
+    await explained(this.session.expectStored(this.file, { explain }), doubt);
   }
 
-  protected async deliverFrame(frame: LinkFrame): Promise<Heard> {
+  protected async deliverFrame(frame: LinkFrame): Promise<void> {
     const expected = `RR for ${frame.label}`;
-    const isAck = (reply: Frame): reply is Heard => is("RR")(reply) && this.acknowledges(reply, frame);
+    const isAck = (reply: Frame) => is("RR")(reply) && this.acknowledges(reply, frame);
     let refusal: Heard | undefined;
     for (let sent = 1; ; sent++) {
       await this.send(frame);
-      const reply = await this.wire.poll(
-        sent === 1 ? replyMs(this.bench) : resendMs(this.bench),
-        is("RR", "REJ"),
-      );
-      const ack =
-        reply && (isAck(reply) ? reply : await this.wire.poll(SETTLE_MS * this.wire.clock.speed, isAck));
-      if (ack) return ack;
+      const waitMs = sent === 1 ? replyMs(this.bench) : resendMs(this.bench);
+      const reply = await this.wire.poll(waitMs, is("RR", "REJ"));
+      if (reply && this.acknowledges(reply, frame)) return;
+      if (reply && (await this.wire.poll(SETTLE_MS * this.wire.clock.speed, isAck))) return;
       refusal = reply ?? refusal;
       this.hasResentUnasked ||= !reply;
       if (sent <= this.resends && !this.wire.closed) continue;
@@ -212,34 +181,10 @@ export class TolerantSender extends Station {
   }
 
   protected failUnanswered(expected: string, sent: number): never {
-    const observed = this.wire.closed
-      ? this.wire.absence(0, "no answer")
-      : sent === 1
-        ? this.wire.absence(replyMs(this.bench), "no answer")
-        : `no answer to ${sent} copies`;
+    const { wire, bench } = this;
+    const observed =
+      sent === 1 || wire.closed ? wire.absence(replyMs(bench), "no answer") : `no answer to ${sent} copies`;
     fail({ expected, observed, doubtful: true });
-  }
-
-  private parameters(name: string): Parameter[] {
-    const { sizeEncoding, nameEndsInNul, parameters } = this.dialect;
-    const values = {
-      size: encodeSize(this.file.length, sizeEncoding),
-      name: ascii(nameEndsInNul ? `${name}\0` : name),
-    };
-    return parameters.map((slot) => ({
-      type: slot.type,
-      value: slot.holds === "other" ? fromHex(slot.hex) : values[slot.holds],
-    }));
-  }
-
-  private explain(stored: Uint8Array): string | undefined {
-    const { file, pieces } = this;
-    const twice = pieces.findIndex((piece, at) => equal(stored, concat(...pieces.toSpliced(at, 0, piece))));
-    if (twice >= 0) return `Data packet ${twice + 1} was stored twice.`;
-    const lost = pieces.findIndex((_, at) => equal(stored, concat(...pieces.toSpliced(at, 1))));
-    if (lost >= 0) return `Data packet ${lost + 1} was acknowledged but not stored.`;
-    const text = (bytes: Uint8Array) => bytes.filter((byte) => byte !== 0x0d && byte !== 0x0a);
-    return stored.length > 0 && equal(text(stored), text(file)) ? TEXT_MODE : undefined;
   }
 
   /** A DUT that stays up is led to the end of the transfer, where it can start anew. */

@@ -1,30 +1,30 @@
 import { ascii, chunks, concat, toHex } from "../../../core/bytes.ts";
 import { faulty } from "../../../core/faults.ts";
-import { fail, succeeds, type Violation } from "../../../core/verdict.ts";
-import { explained } from "../checks.ts";
+import { type Finding, fail, succeeds } from "../../../core/verdict.ts";
+import { BCC2_FORMS } from "../bcc2.ts";
+import { TEXT_MODE } from "../causes.ts";
+import { findingIn } from "../checks.ts";
 import { isSpecial, parity, stuff } from "../codec.ts";
-import { BCC2_FORMS, type FeupRule } from "../dialect.ts";
+import type { Dialect, FeupBench, FeupRule } from "../dialect.ts";
 import { legalModuli } from "../editions.ts";
-
 import {
-  dataPacket,
-  hasPlainBcc2,
+  drawPiece,
   ordinaryBytes,
+  pieceSize,
   pieceWithBcc2,
   plainPieces,
   specialRuns,
-  TEXT_MODE,
   WRAPPING_PACKETS,
 } from "../payload.ts";
 import { begin, refusalOf } from "../sending.ts";
-import { SLIDES } from "../settings.ts";
+import { SLIDES } from "../sources.ts";
 import { requireTimeFor } from "../timing.ts";
-import { pieceSize, type TolerantSender } from "../tolerant-sender.ts";
+import type { TolerantSender } from "../tolerant-sender.ts";
 
 const UNKNOWN_PARAMETER = { type: 0x29, holds: "other", hex: toHex(ascii("rw-r--")) } as const;
 
 /** Frame `index` was refused: offers it as a faulty peer would have written it, to name the mistake. */
-async function stuffingCause(sender: TolerantSender, index: number): Promise<string | undefined> {
+async function refusalCause(sender: TolerantSender, index: number): Promise<string | undefined> {
   const { dialect } = sender;
   const { data = new Uint8Array(0), bytes } = sender.frame(index);
   const takes = (sent: Uint8Array, fault: string) =>
@@ -38,14 +38,25 @@ async function stuffingCause(sender: TolerantSender, index: number): Promise<str
   return (await takes(unstuffed, "BCC2 not stuffed")) ? "The DUT does not destuff BCC2." : undefined;
 }
 
-async function expectAllStored(sender: TolerantSender): Promise<void> {
-  const delivery = sender.deliver(sender.last);
-  if (!(await succeeds(delivery)))
-    await explained(delivery, { cause: await stuffingCause(sender, sender.delivered) });
+async function expectAllStored(bench: FeupBench, pieces: readonly Uint8Array[]): Promise<void> {
+  const sender = await begin(bench, { pieces, delivered: 1, resends: 1 });
+  const refusal = await findingIn(sender.deliver(sender.last));
+  if (refusal) fail({ ...refusal, cause: await refusalCause(sender, sender.delivered) });
   await sender.finish();
 }
 
-export const dataRules: FeupRule[] = [
+/** Its own sender's modulus first, then the legal ones. */
+function moduliToTry({ packets: { modulus }, wrapsAt }: Dialect): Set<number> {
+  return new Set([...(wrapsAt && modulus ? [wrapsAt] : []), ...legalModuli(modulus)]);
+}
+
+function refusalOfLongFile(bench: FeupBench, modulus: number): Promise<Finding | undefined> {
+  const dialect = { ...bench.dialect, packets: { ...bench.dialect.packets, modulus } };
+  const sizes = Array<number>(WRAPPING_PACKETS).fill(Math.min(pieceSize(bench), 128));
+  return refusalOf(bench, { speak: dialect, pieces: plainPieces({ ...bench, dialect }, sizes) });
+}
+
+export const receiverDataRules: FeupRule[] = [
   {
     id: "feup.receiver.stuffing",
     level: "must",
@@ -56,12 +67,9 @@ export const dataRules: FeupRule[] = [
       const room = Math.min(pieceSize(bench), 100) - 1;
       const contents = [...chunks(ordinaryBytes(dialect), room), ...chunks(specialRuns(dialect), room)];
       const pieces = contents.map((content, index) =>
-        random.until(
-          () => concat(content, random.plain(1)),
-          (piece) => hasPlainBcc2(dialect, dataPacket(dialect, index, piece)),
-        ),
+        drawPiece(bench, index, () => concat(content, random.plain(1))),
       );
-      await expectAllStored(await begin(bench, { pieces, delivered: 1, resends: 1 }));
+      await expectAllStored(bench, pieces);
     },
   },
   {
@@ -69,12 +77,11 @@ export const dataRules: FeupRule[] = [
     level: "must",
     says: "A frame whose BCC2 is the escape or the flag, and so is stuffed, is taken.",
     source: SLIDES.stuffing,
-
     async run(bench) {
       const { dialect } = bench;
       const specials = [dialect.escape, dialect.flag, dialect.flag, dialect.escape];
       const pieces = specials.map((bcc2, index) => pieceWithBcc2(bench, index, pieceSize(bench), bcc2));
-      await expectAllStored(await begin(bench, { pieces, delivered: 1, resends: 1 }));
+      await expectAllStored(bench, pieces);
     },
   },
   {
@@ -84,24 +91,15 @@ export const dataRules: FeupRule[] = [
     source: SLIDES.packets,
     needs: ["stuffing"],
     async run(bench) {
-      const { packets, wrapsAt } = bench.dialect;
       requireTimeFor(bench, WRAPPING_PACKETS);
-      const refusals: Violation[] = [];
-      for (const modulus of new Set([
-        ...(wrapsAt && packets.modulus ? [wrapsAt] : []),
-        ...legalModuli(packets.modulus),
-      ])) {
-        const dialect = { ...bench.dialect, packets: { ...packets, modulus } };
-        const sizes = Array.from({ length: WRAPPING_PACKETS }, () => Math.min(pieceSize(bench), 128));
-        const refusal = await refusalOf(bench, {
-          speak: dialect,
-          pieces: plainPieces({ ...bench, dialect }, sizes),
-        });
+      const refusals: Finding[] = [];
+      for (const modulus of moduliToTry(bench.dialect)) {
+        const refusal = await refusalOfLongFile(bench, modulus);
         if (!refusal) return modulus ? bench.note(`The packets were numbered modulo ${modulus}.`) : undefined;
         refusals.push(refusal);
       }
       const [first] = refusals;
-      if (first) fail({ ...first.finding, doubtful: refusals.some(({ finding }) => finding.doubtful) });
+      if (first) fail({ ...first, doubtful: refusals.some(({ doubtful }) => doubtful) });
     },
   },
   {
@@ -112,7 +110,6 @@ export const dataRules: FeupRule[] = [
     async run(bench) {
       const parameters = [UNKNOWN_PARAMETER, ...bench.dialect.parameters];
       const sender = await begin(bench, { speak: { parameters }, resends: 1 });
-
       await sender.finish();
     },
   },

@@ -6,7 +6,7 @@ import type { FeupBench, FeupRule } from "../dialect.ts";
 import { FROM_RECEIVER } from "../editions.ts";
 import { badBcc1 } from "../faults.ts";
 import { begin } from "../sending.ts";
-import { SLIDES } from "../settings.ts";
+import { SLIDES } from "../sources.ts";
 import { expectPrompt, judgeTimeout, patienceMs, requireRetries } from "../timing.ts";
 import type { TolerantSender } from "../tolerant-sender.ts";
 
@@ -17,7 +17,7 @@ async function afterEnd(bench: FeupBench): Promise<TolerantSender> {
   return sender;
 }
 
-export const endRules: FeupRule[] = [
+export const receiverEndRules: FeupRule[] = [
   {
     id: "feup.receiver.end-repeat",
     level: "must",

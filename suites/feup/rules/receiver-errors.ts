@@ -7,7 +7,7 @@ import { is, isFrame } from "../codec.ts";
 import type { FeupRule } from "../dialect.ts";
 import { badBcc1, badBcc2, detectableCut, noise, withExtraFlags } from "../faults.ts";
 import { begin } from "../sending.ts";
-import { SLIDES } from "../settings.ts";
+import { SLIDES } from "../sources.ts";
 import { quietMs, replyMs } from "../timing.ts";
 
 const BYTE_GAP_MS = 3;
@@ -15,7 +15,7 @@ const BYTE_GAP_MS = 3;
 const LONG_GAP_MS = 80;
 
 // Each fault goes into frames of both numbers, as programs often have a branch for each.
-export const errorRules: FeupRule[] = [
+export const receiverErrorRules: FeupRule[] = [
   {
     id: "feup.receiver.bad-header",
     level: "must",

@@ -1,18 +1,29 @@
-import { hexByte, showBytes } from "../../../core/bytes.ts";
+import { hexByte } from "../../../core/bytes.ts";
 import { repeated } from "../../../core/faults.ts";
 import { check, fail, setUp } from "../../../core/verdict.ts";
-import { checkAddress, explained } from "../checks.ts";
+import { demandsCause } from "../causes.ts";
+import { checkAddress, editionFinding, explained } from "../checks.ts";
 import { is, other } from "../codec.ts";
-import { BCC2_FORMS, editionFinding, type FeupRule } from "../dialect.ts";
+import type { Dialect, FeupRule } from "../dialect.ts";
 import { FROM_SENDER } from "../editions.ts";
 import { badBcc1, badBcc2 } from "../faults.ts";
 import { learnReceiver } from "../learn-receiver.ts";
-import { NAME, SIZE } from "../packets.ts";
+import { TYPES } from "../packets.ts";
 import { begin, connect, refusalOf } from "../sending.ts";
-import { framingOf, SLIDES } from "../settings.ts";
+import { framingOf } from "../settings.ts";
+import { SLIDES } from "../sources.ts";
 import { replyMs } from "../timing.ts";
 
-export const linkRules: FeupRule[] = [
+/** What the handout has in place of all that `demandsCause` names. */
+const withoutDemands = ({ parameters }: Dialect): Partial<Dialect> => ({
+  firstNumber: 0,
+  lowByteFirst: false,
+  trailingByte: false,
+  bcc2: "plain",
+  parameters: parameters.flatMap(({ holds }) => (holds === "other" ? [] : [{ holds, type: TYPES[holds] }])),
+});
+
+export const receiverLinkRules: FeupRule[] = [
   {
     id: "feup.receiver.clean-transfer",
     level: "must",
@@ -20,31 +31,13 @@ export const linkRules: FeupRule[] = [
     source: SLIDES.reception,
     async run(bench) {
       await learnReceiver(bench);
-      const { firstNumber, lowByteFirst, trailingByte, bcc2, parameters: own } = bench.dialect;
-      const parameters = own.flatMap(({ holds }) =>
-        holds === "other" ? [] : [{ holds, type: holds === "size" ? SIZE : NAME }],
-      );
-      const causes = [
-        firstNumber === 1 && "The DUT expects the first I frame to have N(s) = 1.",
-        lowByteFirst && "The DUT reads a packet's length as L1 L2; it is L2 L1.",
-        own.some(({ type }, at) => type !== parameters[at]?.type) &&
-          `The DUT wants parameters of types ${showBytes(Uint8Array.from(own, ({ type }) => type))} in START; the size is 00 and the name 01.`,
-        trailingByte && "The DUT takes a frame only when one more byte has followed its closing flag.",
-        BCC2_FORMS[bcc2].cause,
-      ].filter(Boolean);
-      if (causes.length === 0) return;
-      const speak = {
-        firstNumber: 0,
-        lowByteFirst: false,
-        trailingByte: false,
-        bcc2: "plain",
-        parameters,
-      } as const;
-      const tryOnce = () => refusalOf(bench, { speak, resends: 0 });
+      const cause = demandsCause(bench.dialect);
+      if (!cause) return;
+      const tryOnce = () => refusalOf(bench, { speak: withoutDemands(bench.dialect), resends: 0 });
       // The runner gives no second attempt to a clean exchange that has found its dialect.
       const first = await tryOnce();
-      const refusal = first?.finding.doubtful ? await tryOnce() : first;
-      if (refusal) fail({ ...refusal.finding, cause: causes.join(" ") });
+      const refusal = first?.doubtful ? await tryOnce() : first;
+      if (refusal) fail({ ...refusal, cause });
     },
   },
   {
@@ -56,7 +49,7 @@ export const linkRules: FeupRule[] = [
       const finding = editionFinding(bench);
       const refusal = await refusalOf(bench, { speak: framingOf(bench.settings) });
       if (refusal && finding) fail({ ...finding, doubtful: false });
-      if (refusal) await setUp(() => Promise.reject(refusal));
+      if (refusal) await setUp(async () => fail(refusal));
     },
   },
   {

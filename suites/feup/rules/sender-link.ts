@@ -1,14 +1,28 @@
 import { hexByte } from "../../../core/bytes.ts";
-import { check, fail, RESENDS, setUp, succeeds, undecided } from "../../../core/verdict.ts";
-import { checkAddress, explained } from "../checks.ts";
-import { editionFinding, type FeupRule } from "../dialect.ts";
+import { check, fail, setUp, succeeds, undecided } from "../../../core/verdict.ts";
+import { checkAddress, editionFinding, explained } from "../checks.ts";
+import type { FeupBench, FeupRule } from "../dialect.ts";
 import { FROM_RECEIVER, FROM_SENDER } from "../editions.ts";
 import { learnSender } from "../learn-sender.ts";
-import { connect, observe } from "../receiving.ts";
-import { SLIDES } from "../settings.ts";
+import { begin, connect, observe } from "../receiving.ts";
+import { SLIDES } from "../sources.ts";
 import { quietMs, replyMs } from "../timing.ts";
+import type { TolerantReceiver } from "../tolerant-receiver.ts";
 
-export const linkRules: FeupRule[] = [
+/** Takes the file with address 03 in UA and RR, whichever the DUT was seen to wait for. */
+async function expectRepliesTaken(bench: FeupBench): Promise<TolerantReceiver> {
+  const { addresses } = bench.dialect;
+  const wanted = [addresses.ua, addresses.rr].find((address) => address !== FROM_SENDER);
+  if (wanted === undefined) return observe(bench);
+  const speak = { addresses: { ...addresses, ua: FROM_SENDER, rr: FROM_SENDER } };
+  const receiver = await connect(bench, { speak, resends: 1 });
+  const cause = `The DUT waits for replies with address ${hexByte(wanted)}.`;
+  // The clean exchange has seen the same twice, so a busy host casts no doubt on it.
+  await explained(receiver.takeRest(), { cause, doubtful: false });
+  return receiver;
+}
+
+export const senderLinkRules: FeupRule[] = [
   {
     id: "feup.sender.clean-transfer",
     level: "must",
@@ -61,16 +75,7 @@ export const linkRules: FeupRule[] = [
     source: SLIDES.header,
     async run(bench) {
       const { addresses } = bench.dialect;
-      const speak = { addresses: { ...addresses, ua: FROM_SENDER, rr: FROM_SENDER } };
-      const wanted = [addresses.ua, addresses.rr].find((address) => address !== FROM_SENDER);
-      const receiver = await connect(bench, { speak, resends: wanted === undefined ? RESENDS : 1 });
-      if (wanted === undefined) await setUp(() => receiver.takeRest());
-      // The clean exchange has seen the same twice, so a busy host casts no doubt on it.
-      else
-        await explained(receiver.takeRest(), {
-          cause: `The DUT waits for replies with address ${hexByte(wanted)}.`,
-          doubtful: false,
-        });
+      const receiver = await expectRepliesTaken(bench);
       if (addresses.lastUa === undefined) return;
       await setUp(() => receiver.upToDisc());
       if ((await receiver.close(FROM_RECEIVER)) || receiver.wire.lostLastBytes) return;
@@ -86,8 +91,7 @@ export const linkRules: FeupRule[] = [
     says: "N(s) alternates from 0, and a frame is sent only when the one before is acknowledged.",
     source: SLIDES.phases,
     async run(bench) {
-      const receiver = await connect(bench);
-      const first = await setUp(() => receiver.upTo(0));
+      const [receiver, first] = await begin(bench, { upTo: 0 });
       const early = await receiver.hear(quietMs(bench));
       check(!early || receiver.isRepeat(early, first), {
         expected: `no new frame while ${first.label} is unacknowledged`,
@@ -127,11 +131,7 @@ export const linkRules: FeupRule[] = [
       if (ua) return checkAddress(ua, FROM_RECEIVER);
       if (receiver.wire.lostLastBytes)
         undecided("The DUT flushed its output as it closed, so the pty lost its last bytes.");
-      fail({
-        expected: "UA for DISC",
-        observed: receiver.wire.absence(replyMs(bench), "no UA"),
-        doubtful: true,
-      });
+      receiver.failSilent("UA for DISC", replyMs(bench), "no UA");
     },
   },
 ];

@@ -1,10 +1,10 @@
 import { unwritten } from "../../../core/suite.ts";
 import { count } from "../../../core/text.ts";
-import { BOUNDED, check, setUp, skip, succeeds } from "../../../core/verdict.ts";
-import { explained } from "../checks.ts";
+import { BOUNDED, check, fail, setUp, skip } from "../../../core/verdict.ts";
+import { findingIn } from "../checks.ts";
 import type { FeupRule } from "../dialect.ts";
-import { begin, connect, fileOfPackets, observe } from "../receiving.ts";
-import { SLIDES } from "../settings.ts";
+import { begin, beginAtSet, fileOfPackets, observe } from "../receiving.ts";
+import { SLIDES } from "../sources.ts";
 import type { Heard } from "../station.ts";
 import { judgeTimeout, patienceMs, quietMs, requireRetries } from "../timing.ts";
 import type { TolerantReceiver } from "../tolerant-receiver.ts";
@@ -21,13 +21,21 @@ async function lose(receiver: TolerantReceiver, frame: Heard): Promise<Heard> {
   return receiver.expectRepeat(frame);
 }
 
+/** As `lose`, for the file's time-out number `nth`. */
+async function loseAnother(receiver: TolerantReceiver, frame: Heard, nth: number): Promise<void> {
+  const finding = await findingIn(lose(receiver, frame));
+  const cause = nth > 1 ? `It gave up at the file's time-out number ${nth}, this frame's first.` : undefined;
+  // An exit is proof enough, and spares a second attempt of this length.
+  if (finding) fail({ ...finding, cause, doubtful: !receiver.wire.closed });
+}
+
 /** How often the DUT sends `frame` in all before it stops or goes on, up to one more than `most`. */
 async function countSends(
   receiver: TolerantReceiver,
   frame: Heard,
   most: number,
   provoke?: (sends: number) => Promise<void>,
-) {
+): Promise<number> {
   const { bench } = receiver;
   let sends = 1;
   for (let last = frame, waitMs = patienceMs(bench); sends <= most; sends++) {
@@ -50,7 +58,7 @@ const endless = (frame: Heard, sends: number) => ({
   marginMs: sends > BOUNDED ? Number.POSITIVE_INFINITY : undefined,
 });
 
-export const timerRules: FeupRule[] = [
+export const senderTimerRules: FeupRule[] = [
   {
     id: "feup.sender.set-retransmit",
     level: "must",
@@ -60,9 +68,7 @@ export const timerRules: FeupRule[] = [
     needs: ["set"],
     async run(bench) {
       requireRetries(bench, 1);
-      if (!bench.dialect.opens) skip("The DUT sends no SET.");
-      const receiver = await connect(bench);
-      const set = await setUp(() => receiver.advance());
+      const [receiver, set] = await beginAtSet(bench);
       judgeTimeout(bench, set, await lose(receiver, set));
       await receiver.finish();
     },
@@ -103,8 +109,7 @@ export const timerRules: FeupRule[] = [
     needs: ["lost-rr"],
     async run(bench) {
       requireRetries(bench, 2);
-      const receiver = await connect(bench);
-      const frame = await setUp(() => receiver.upTo(2));
+      const [receiver, frame] = await begin(bench, { upTo: 2 });
       await lose(receiver, await lose(receiver, frame));
       await receiver.finish();
     },
@@ -143,11 +148,7 @@ export const timerRules: FeupRule[] = [
       const deadline = bench.clock.now() + LOSSES.withinMs;
       let lost = 0;
       while (lost < most && (lost < least || bench.clock.now() < deadline) && !receiver.isAtEnd()) {
-        const cause =
-          lost++ > 0 ? `It gave up at the file's time-out number ${lost}, this frame's first.` : undefined;
-        const repeat = lose(receiver, frame);
-        // An exit is proof enough, and spares a second attempt of this length.
-        if (!(await succeeds(repeat))) await explained(repeat, { cause, doubtful: !receiver.wire.closed });
+        await loseAnother(receiver, frame, ++lost);
         frame = await receiver.advance();
       }
       bench.note(`One time-out on each of ${count(lost, "frame")} was survived.`);
