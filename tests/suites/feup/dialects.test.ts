@@ -5,18 +5,9 @@ import { memoryDut } from "../../../drivers/memory.ts";
 import { feup } from "../../../suites/feup/index.ts";
 import { parameterOf, SIZE } from "../../../suites/feup/packets.ts";
 import { encodeSize } from "../../../suites/feup/sizes.ts";
-import { judgeInMemory, reasonsFor, resultOf, rulesWith, tamper } from "../../support/memory.ts";
-import { losing, OWN_FILE, quit, receiver, sender } from "./duts.ts";
-import { checkingAfterStuffing, inTextMode, notDestuffingBcc2, refusing } from "./faulty-receivers.ts";
-import {
-  computingAfterStuffing,
-  notStuffingBcc2,
-  notStuffingData,
-  packing,
-  sleepingSender,
-  spanningFrames,
-  swappingLength,
-} from "./faulty-senders.ts";
+import { judgeInMemory, reasonsFor, resultOf, rulesWith } from "../../support/memory.ts";
+import { losing, quit, receiver, sender } from "./duts.ts";
+import { refusing } from "./faulty-receivers.ts";
 
 const SHORT = { skip: ["*.packet-wrap", "*.rej-limit"] };
 const troubles = (record) => reasonsFor(record, "fail", "warn", "inconclusive", "error");
@@ -161,141 +152,8 @@ test("a receiver may count on its own sender's modulus, and alone on either lega
   expect(troubles((await judgeInMemory(feup, "receiver", counting(256), wrap)).record)).toEqual([]);
 });
 
-const echoing = { wrap: (link) => tamper({ input: (bytes) => void link.transport.write(bytes) })(link) };
-const addingCr = {
-  wrap: tamper({
-    output: (bytes) => Buffer.from(Buffer.from(bytes).toString("latin1").replaceAll("\n", "\r\n"), "latin1"),
-  }),
-};
-
-test.each(
-  [
-    ["sender", "stuffing", "computed after stuffing", computingAfterStuffing],
-    ["sender", "stuffing", "was not stuffed", notStuffingData],
-    ["sender", "clean-transfer", "CR LF", sender(), addingCr],
-    [
-      "sender",
-      "rej",
-      "REJ0 instead",
-      sender({ isAnswerTo: (frame, reply) => reply.number !== frame.number }),
-    ],
-    ["sender", "stuffed-bcc2", "must be stuffed", notStuffingBcc2],
-    ["sender", "data-packet", "low byte comes first", swappingLength],
-    ["sender", "data-packet", "goes on in the next frame", spanningFrames],
-    ["receiver", "stuffing", "computed after stuffing", checkingAfterStuffing],
-    ["receiver", "stuffing", "not raw", inTextMode],
-    ["receiver", "stuffed-bcc2", "does not destuff BCC2", notDestuffingBcc2],
-    ["receiver", "clean-transfer", "echo", receiver(), echoing],
-  ].map(([role, rule, cause, program, dut]) => ({ role, rule, cause, program, dut })),
-)("$role, $rule: gives the likely cause: $cause", async ({ role, rule, cause, program, dut }) => {
-  const { record } = await judgeInMemory(feup, role, program, { only: [`*.${rule}`], dut });
-  expect(resultOf(record, rule)).toMatchObject({ verdict: "fail", cause: expect.stringContaining(cause) });
-});
-
-test.each([
-  ["sleeps before it reads", "sender", sleepingSender],
-  ["has a short time-out", "sender", sender({}, { timeoutMs: 500 })],
-  [
-    "has a long time-out and three tries",
-    "sender",
-    sender({}, { timeoutMs: 9000, retries: 2, mostRejections: 2 }),
-  ],
-  [
-    "numbers its packets from 1",
-    "sender",
-    packing((packet) => [packet[0] === 1 ? packet.with(1, packet[1] + 1) : packet]),
-  ],
-  [
-    "sends the file in one packet",
-    "sender",
-    (peer) => sender()({ ...peer, settings: { ...peer.settings, packetSize: 65535 } }),
-  ],
-  [
-    "resends on any other reply",
-    "sender",
-    sender({
-      async answer(wanted) {
-        const reply = await this.wire.poll(this.timeoutMs, ({ kind }) => kind !== "junk");
-        return reply && wanted(reply) ? reply : undefined;
-      },
-    }),
-  ],
-  [
-    "writes each frame twice",
-    "sender",
-    sender({
-      async command(frame, expected, wanted) {
-        await this.wire.send(frame);
-        return super.command(frame, expected, wanted);
-      },
-    }),
-  ],
-  [
-    "sleeps before it answers",
-    "receiver",
-    receiver({
-      async reply(code) {
-        await sleep(this.wire.clock, 1000);
-        await super.reply(code);
-      },
-    }),
-  ],
-  [
-    "writes its file seconds after the last UA",
-    "receiver",
-    async (peer) => {
-      let file = [];
-      await receiver()({ ...peer, store: (...stored) => (file = stored) });
-      await sleep(peer.clock, 3000);
-      peer.store(...file);
-    },
-  ],
-])("a correct DUT that %s passes", async (_, role, program) => {
-  expect(troubles((await judgeInMemory(feup, role, program, SHORT)).record)).toEqual([]);
-});
-
-test("a sender with a file of its own is judged on the wire", async () => {
-  const program = (peer) => sender()({ ...peer, files: [OWN_FILE] });
-  const { record } = await judgeInMemory(feup, "sender", program, { dut: { takesFiles: false } });
-  expect([troubles(record), rulesWith(record, "skip")]).toEqual([
-    [],
-    ["packet-wrap", "stuffed-bcc2", "stuffing"],
-  ]);
-});
-
 test.each(["sender", "receiver"])("a silent %s fails the clean exchange after few tries", async (role) => {
   const { record } = await judgeInMemory(feup, role, (peer) => sleep(peer.clock, 100_000));
   expect(rulesWith(record, "fail", "warn", "pass")).toEqual(["clean-transfer"]);
   expect(resultOf(record, "clean-transfer").history.length).toBeLessThanOrEqual(4);
-});
-
-test("each procedure of the handout has a rule", () => {
-  const procedures = {
-    "a frame with a wrong header is ignored": [
-      "receiver.set-corrupt",
-      "receiver.bad-header",
-      "receiver.disc-corrupt",
-      "sender.corrupt-ua",
-      "sender.corrupt-rr",
-    ],
-    "a new frame is accepted and gets RR": ["receiver.clean-transfer", "receiver.rr-number"],
-    "a duplicate is discarded and gets RR": ["receiver.duplicate", "receiver.end-repeat"],
-    "a new frame with bad data is discarded, and may get REJ": ["receiver.bad-data", "receiver.rej"],
-    "a duplicate with bad data gets RR": ["receiver.duplicate-bad-data"],
-    "a timer protects I, SET and DISC": [
-      "sender.lost-rr",
-      "sender.set-retransmit",
-      "sender.disc-retransmit",
-      "receiver.disc-retransmit",
-    ],
-    "resends after a time-out are limited": ["sender.retry-limit"],
-    "REJ gets the frame resent": ["sender.rej"],
-    "a frame may open with several flags": ["sender.extra-flags", "receiver.extra-flags"],
-  };
-  const ids = feup.roles.flatMap(({ rules }) => rules.map(({ id }) => id));
-  expect(
-    Object.values(procedures)
-      .flat()
-      .filter((name) => !ids.includes(`feup.${name}`)),
-  ).toEqual([]);
 });

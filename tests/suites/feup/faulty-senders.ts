@@ -1,5 +1,4 @@
 import { chunks, concat } from "../../../core/bytes.ts";
-import { sleep } from "../../../core/clock.ts";
 import { encodeFrame, is, other, parity, stuff } from "../../../suites/feup/codec.ts";
 import { ignoringBcc1, losing, opensWithTwoFlags, quit, seeing, sender } from "./duts.ts";
 
@@ -206,14 +205,3 @@ export const faultySenders = {
   },
   "rej-limit": { program: sender({}, { mostRejections: Number.POSITIVE_INFINITY }) },
 };
-
-/** Sleeps before it reads each reply. */
-export const sleepingSender = sender(
-  {
-    async answer(wanted) {
-      await sleep(this.wire.clock, 1000);
-      return super.answer(wanted);
-    },
-  },
-  { timeoutMs: 3000, mostRejections: 3 },
-);

@@ -1,3 +1,4 @@
+import { expect, test } from "vitest";
 import { feup } from "../../../suites/feup/index.ts";
 import { proveRules } from "../../support/catalogue.ts";
 import { faultyReceivers } from "./faulty-receivers.ts";
@@ -24,3 +25,34 @@ const allShortened = (faulty) =>
   );
 
 proveRules(feup, { receiver: allShortened(faultyReceivers), sender: allShortened(faultySenders) });
+
+test("each procedure of the handout has a rule", () => {
+  const procedures = {
+    "a frame with a wrong header is ignored": [
+      "receiver.set-corrupt",
+      "receiver.bad-header",
+      "receiver.disc-corrupt",
+      "sender.corrupt-ua",
+      "sender.corrupt-rr",
+    ],
+    "a new frame is accepted and gets RR": ["receiver.clean-transfer", "receiver.rr-number"],
+    "a duplicate is discarded and gets RR": ["receiver.duplicate", "receiver.end-repeat"],
+    "a new frame with bad data is discarded, and may get REJ": ["receiver.bad-data", "receiver.rej"],
+    "a duplicate with bad data gets RR": ["receiver.duplicate-bad-data"],
+    "a timer protects I, SET and DISC": [
+      "sender.lost-rr",
+      "sender.set-retransmit",
+      "sender.disc-retransmit",
+      "receiver.disc-retransmit",
+    ],
+    "resends after a time-out are limited": ["sender.retry-limit"],
+    "REJ gets the frame resent": ["sender.rej"],
+    "a frame may open with several flags": ["sender.extra-flags", "receiver.extra-flags"],
+  };
+  const ids = feup.roles.flatMap(({ rules }) => rules.map(({ id }) => id));
+  expect(
+    Object.values(procedures)
+      .flat()
+      .filter((name) => !ids.includes(`feup.${name}`)),
+  ).toEqual([]);
+});
