@@ -19,7 +19,7 @@ import {
   writeField,
 } from "./format.ts";
 
-export interface Content {
+interface Content {
   readonly id: number;
   readonly flags: number;
   readonly data: Uint8Array;

@@ -25,7 +25,7 @@ export interface Layout {
   largest: number;
 }
 
-export const SYNCED = {
+const SYNCED = {
   opening: concat(SYNC, SYNC),
   headerSize: 14,
   idAt: 12,

@@ -1,11 +1,12 @@
 import type { Suite } from "../../core/suite.ts";
 import { codecFor } from "./codec.ts";
-import { dialectsAfter, profileOf } from "./dialect.ts";
+import { type Dialect, profileOf } from "./dialect.ts";
 import { formatOf } from "./format.ts";
+import { dialectsAfter } from "./guesses.ts";
 import { Node } from "./node.ts";
 import { PROFILES } from "./profiles.ts";
 import { RULES } from "./rules/index.ts";
-import { type Dialect, SETTABLE, type Settings } from "./settings.ts";
+import { SETTABLE, type Settings } from "./settings.ts";
 import { transfer } from "./transfer.ts";
 
 export const dccnet: Suite<Settings, Dialect> = {

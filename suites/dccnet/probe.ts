@@ -1,32 +1,23 @@
 import type { Session } from "../../core/bench.ts";
-import { concat, equal, view } from "../../core/bytes.ts";
 import { slack } from "../../core/clock.ts";
-import type { Codec, Frame } from "../../core/frame.ts";
+import type { Frame } from "../../core/frame.ts";
 import { count } from "../../core/text.ts";
 import { fail, RESENDS } from "../../core/verdict.ts";
-import type { Received } from "../../core/wire.ts";
-import { ack, codecFor, encode, NO_DATA, nextOpening, type Packet } from "./codec.ts";
-import { END, formatOf, isStuffed, widthOf } from "./format.ts";
-import { Station } from "./node.ts";
+import { ack, encode, type Packet } from "./codec.ts";
+import type { DccnetBench } from "./dialect.ts";
+import { END } from "./format.ts";
 import { line } from "./payload.ts";
-import type { DccnetBench } from "./settings.ts";
+import { type Heard, Recorder, type RevealingCodec, revealingCodec } from "./recorder.ts";
 
 /** Between our writes, so that a DUT which takes one frame per read breaks only the rule on that. */
 const PACE_MS = 40;
 /** How often a watcher is called while bytes may be coming that make no frame. */
 const LOOK_MS = 100;
 
-export type Heard = Packet & { readonly at: number };
-
-/** Our end of a rule's exchange. It takes what the DUT sends in good part, and keeps it for the rule to judge. */
-export class Probe extends Station {
-  readonly heard: Received<Packet>[] = [];
-  /** The DUT's data frames, without their repeats. */
-  readonly frames: Heard[] = [];
+/** Our end of a rule's exchange: it sends in the DUT's dialect, and keeps the exchange going while a rule waits. */
+export class Probe extends Recorder {
   /** What the DUT has acknowledged, and how many copies of each we sent. */
   readonly delivered: { data: Uint8Array; copies: number }[] = [];
-  /** Which of the DUT's frames get an ACK. */
-  acknowledges: (packet: Packet) => boolean = () => true;
   /** Called at every turn of a wait; it may end the exchange by throwing. */
   watch: (() => void) | undefined;
   hasEnded = false;
@@ -34,28 +25,18 @@ export class Probe extends Station {
 
   /** Starts the DUT with `file` to send. */
   static async start(bench: DccnetBench, file: Uint8Array): Promise<Probe> {
-    const { scan } = codecFor(bench.dialect);
-    const unfinished = { bytes: NO_DATA };
-    const codec: Codec<Packet> = {
-      scan(bytes, ended) {
-        const frame = scan(bytes, ended);
-        unfinished.bytes = frame ? NO_DATA : bytes;
-        return frame;
-      },
-    };
+    const codec = revealingCodec(bench.dialect);
     const session = await bench.start(codec, { files: [{ name: "in.txt", bytes: file }] });
-    return new Probe(bench, session, bench.dut.takesFiles ? file : undefined, unfinished);
+    return new Probe(bench, session, codec, bench.dut.takesFiles ? file : undefined);
   }
 
   private constructor(
-    readonly bench: DccnetBench,
+    bench: DccnetBench,
     readonly session: Session<Packet>,
-    /** Absent if the DUT sends a file of its own. */
-    readonly file: Uint8Array | undefined,
-    /** The start of a frame that has not come whole. */
-    readonly unfinished: { readonly bytes: Uint8Array },
+    codec: RevealingCodec,
+    file: Uint8Array | undefined,
   ) {
-    super(session.wire, formatOf(bench.dialect), bench.settings.resendPeriod);
+    super(bench, session.wire, codec, file);
     const firstId = bench.dialect.firstId ?? 0;
     this.nextId = firstId;
     this.lastWriteAt = bench.clock.now();
@@ -65,25 +46,6 @@ export class Probe extends Station {
       await wire.send(this.frame(this.line()));
       await wire.poll(this.period, ({ kind }) => kind === "ack");
     });
-  }
-
-  get packets(): Heard[] {
-    return this.heard.filter((frame) => frame.kind !== "junk");
-  }
-
-  get data(): Uint8Array {
-    return Buffer.concat(this.received);
-  }
-
-  /** Whether as much has come as the DUT was given to send. */
-  get hasWholeFile(): boolean {
-    const size = this.received.reduce((sum, { length }) => sum + length, 0);
-    return this.last?.isEnd || (this.file !== undefined && size >= this.file.length);
-  }
-
-  /** All that the DUT has sent. */
-  get bytes(): Uint8Array {
-    return concat(...this.heard.slice(0, 200).map(({ bytes }) => bytes), this.unfinished.bytes);
   }
 
   line(size?: number): Uint8Array {
@@ -131,12 +93,6 @@ export class Probe extends Station {
     await this.until(ms, () => false);
   }
 
-  /** A function that gives the frames which the DUT has sent since now. */
-  mark(): () => Heard[] {
-    const from = this.heard.length;
-    return () => this.heard.slice(from).filter((frame) => frame.kind !== "junk");
-  }
-
   /** A function that gives the ACK for `packet`, if one has come since now. */
   watchForAck(packet: Packet): () => Heard | undefined {
     const since = this.mark();
@@ -147,7 +103,7 @@ export class Probe extends Station {
   async tryToDeliver(packet = this.frame(), resends = RESENDS): Promise<boolean> {
     if (this.pending?.packet !== packet) await this.offer(packet);
     await this.until(Number.POSITIVE_INFINITY, () => (this.pending?.resends ?? resends) >= resends);
-    if (this.pending) this.pending.dueAt = Number.POSITIVE_INFINITY;
+    this.stopResending();
     const isDelivered = await this.within(this.period, () => !this.pending);
     this.pending = undefined;
     return isDelivered ?? false;
@@ -159,12 +115,20 @@ export class Probe extends Station {
     if (await this.tryToDeliver(packet, resends)) return;
     const other = since().findLast(({ kind }) => kind !== "data");
     const nothing = other ? `only ${other.label}` : "none";
-    const tries = `${nothing} in ${count(resends, "resend")}`;
-    fail({
-      expected: `an ACK for ${packet.label} ${occasion}`.trim(),
-      observed: this.wire.closed ? `${nothing}, then ${this.wire.closed}` : tries,
-      doubtful: true,
-    });
+    const expected = `an ACK for ${packet.label} ${occasion}`.trim();
+    this.failSilent(expected, nothing, `in ${count(resends, "resend")}`);
+  }
+
+  /** Our pending frame may still be acknowledged, but is not sent again. */
+  stopResending(): void {
+    if (this.pending) this.pending.dueAt = Number.POSITIVE_INFINITY;
+  }
+
+  /** A wait came to `nothing`, which `detail` qualifies unless the link's end explains it. */
+  failSilent(expected: string, nothing = "none", detail = ""): never {
+    const { closed } = this.wire;
+    const observed = closed ? `${nothing}, then ${closed}` : `${nothing} ${detail}`.trim();
+    fail({ expected, observed, doubtful: true });
   }
 
   /** Takes a frame that the rule sent in its own way as acknowledged. */
@@ -180,43 +144,7 @@ export class Probe extends Station {
     if (last) last.copies += more;
   }
 
-  /** Whether another frame starts inside one whose checksum fails. */
-  isInterleaved({ bytes, problem }: Packet): boolean {
-    const lastStart = bytes.length - this.layout.opening.length * widthOf(this.format);
-    if (!problem || isStuffed(this.format) || view(this.file ?? NO_DATA).includes(view(this.layout.opening)))
-      return false;
-    return nextOpening(this.format, bytes, 1) <= lastStart;
-  }
-
-  protected override hear(frame: Received<Packet>): Promise<void> {
-    this.heard.push(frame);
-    return super.hear(frame);
-  }
-
-  /** Nothing damages the DUT's frames on their way, so a wrong checksum is for the rules on checksums. */
-  protected override isIntact(packet: Packet): boolean {
-    return !this.isInterleaved(packet);
-  }
-
-  protected override isWellFormed(): boolean {
-    return true;
-  }
-
   protected override confirms(answer: Packet, packet: Packet): boolean {
     return this.bench.dialect.ackId === "any ID" || answer.id === this.ackFor(packet).id;
   }
-
-  protected override async onData(packet: Heard): Promise<void> {
-    if (
-      packet.id !== this.last?.id ||
-      !equal(packet.data, this.last.data) ||
-      packet.isEnd !== this.last.isEnd
-    ) {
-      this.accept(packet);
-      this.frames.push(packet);
-    }
-    if (this.acknowledges(packet)) await this.acknowledge(packet);
-  }
-
-  protected override onReset(): void {}
 }

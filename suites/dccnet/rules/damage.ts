@@ -3,17 +3,21 @@ import { faulty, garbage } from "../../../core/faults.ts";
 import { type Frame, junk } from "../../../core/frame.ts";
 import { unwritten } from "../../../core/suite.ts";
 import { skip } from "../../../core/verdict.ts";
+import { expectIgnored } from "../checks.ts";
 import { frameImage, type Packet } from "../codec.ts";
-import { expectIgnored, finish, receiving } from "../exchange.ts";
-import { isStuffed, needsEscape, onWire, readField, writeField } from "../format.ts";
+import type { DccnetBench, DccnetRule } from "../dialect.ts";
+import { isStuffed, needsEscape, onWire, readField, SYNC, writeField } from "../format.ts";
+import { finish } from "../our-file.ts";
 import { withWrongChecksum } from "../payload.ts";
 import type { Probe } from "../probe.ts";
-import type { DccnetBench, DccnetRule } from "../settings.ts";
 import { cite } from "../sources.ts";
+import { startReceiver } from "../start.ts";
 
 const HEX_PROFILES = ["2018", "2019", "2019-report"];
 /** More than any frame of 2024 holds, and than most buffers do. */
 const EXCESS_LENGTH = 0x1100;
+/** Sixteen characters, which keep a DUT that reads eight at a time in step. */
+const NOT_HEX = ascii("xyz !?\r\n\x00\xff\xfe zyx\n");
 
 const junkOnWire = ({ format }: Probe, bytes: Uint8Array, fault: string): Frame =>
   faulty(junk(onWire(format, bytes)), fault);
@@ -24,9 +28,22 @@ function damaged(
   packet: Packet,
   fault: string,
   change: (image: Buffer) => Uint8Array,
-): Frame {
-  return faulty(packet, fault, onWire(format, change(view(frameImage(format, packet)))));
+): Packet {
+  return { ...packet, fault, bytes: onWire(format, change(view(frameImage(format, packet)))) };
 }
+
+function withChangedBit(probe: Probe, packet: Packet): Packet {
+  const at = probe.layout.headerSize + 3;
+  return damaged(probe, packet, "one data bit changed", (image) => image.with(at, image.readUInt8(at) ^ 1));
+}
+
+/** The two characters of byte `at` become "zz". */
+const withNonHex = (packet: Packet, at: number): Frame =>
+  faulty(
+    packet,
+    "a frame with two characters that are not hex",
+    concat(packet.bytes).fill(0x7a, 2 * at, 2 * at + 2),
+  );
 
 function withLength(probe: Probe, packet: Packet, lengthAt: number, by: number): Frame {
   return damaged(probe, packet, `length too ${by < 0 ? "short" : "long"} by ${Math.abs(by)}`, (image) => {
@@ -60,9 +77,9 @@ async function recoverFrom(probe: Probe, damage: (packet: Packet) => Frame, owed
   await expectRecovery(probe, packet, frame.fault ?? "", owed);
 }
 
-async function receivingHex(bench: DccnetBench): Promise<Probe> {
+async function startHexReceiver(bench: DccnetBench): Promise<Probe> {
   if (bench.dialect.encoding === "raw") skip("The DUT does not send hex.");
-  return receiving(bench);
+  return startReceiver(bench);
 }
 
 /** In hex, no half of these bytes can be taken for a part of an opening or an EOF. */
@@ -76,19 +93,12 @@ export const damageRules: DccnetRule[] = [
     says: "A frame whose checksum fails is ignored, and its resend is taken.",
     source: cite("errors"),
     async run(bench) {
-      const probe = await receiving(bench);
+      const probe = await startReceiver(bench);
       const packet = probe.frame();
-      const changed = damaged(probe, packet, "one data bit changed", (image) => {
-        const at = probe.layout.headerSize + 3;
-        return image.fill(image.readUInt8(at) ^ 1, at, at + 1);
-      });
-      await expectIgnored(probe, { ...packet, ...changed, kind: "data" }, "a frame with a changed bit");
+      await expectIgnored(probe, withChangedBit(probe, packet), "a frame with a changed bit");
       await probe.deliver(packet, "resent whole");
-      await expectIgnored(
-        probe,
-        withWrongChecksum(probe.format, probe.frame()),
-        "a frame with a wrong checksum",
-      );
+      const next = withWrongChecksum(probe.format, probe.frame());
+      await expectIgnored(probe, next, "a frame with a wrong checksum");
       await probe.deliver(probe.frame(), "after a frame with a wrong checksum");
       await finish(probe);
     },
@@ -100,7 +110,7 @@ export const damageRules: DccnetRule[] = [
     source: cite("errors"),
     needs: ["bad-checksum", "garbage"],
     async run(bench) {
-      const probe = await receiving(bench);
+      const probe = await startReceiver(bench);
       const { lengthAt } = probe.layout;
       await recoverFrom(probe, (packet) =>
         lengthAt === undefined
@@ -117,15 +127,19 @@ export const damageRules: DccnetRule[] = [
     source: cite("errors"),
     needs: ["bad-checksum", "garbage"],
     async run(bench) {
-      const probe = await receiving(bench);
+      const probe = await startReceiver(bench);
       const { lengthAt } = probe.layout;
       if (lengthAt === undefined)
         await recoverFrom(probe, (packet) =>
           damaged(probe, packet, "a lost EOF", (image) => image.subarray(0, -1)),
         );
       else {
-        for (const by of [6, EXCESS_LENGTH])
-          await recoverFrom(probe, (packet) => withLength(probe, packet, lengthAt, by), by === 6 ? 0 : by);
+        await recoverFrom(probe, (packet) => withLength(probe, packet, lengthAt, 6));
+        await recoverFrom(
+          probe,
+          (packet) => withLength(probe, packet, lengthAt, EXCESS_LENGTH),
+          EXCESS_LENGTH,
+        );
       }
       await finish(probe);
     },
@@ -136,7 +150,7 @@ export const damageRules: DccnetRule[] = [
     says: "The DUT recovers from junk between frames.",
     source: cite("errors"),
     async run(bench) {
-      const probe = await receiving(bench);
+      const probe = await startReceiver(bench);
       const noise = (size: number) =>
         junkOnWire(probe, garbage(bench.random, size, isHarmless).bytes, "garbage");
       await recoverFrom(probe, () => noise(37));
@@ -156,11 +170,16 @@ export const damageRules: DccnetRule[] = [
     source: cite("errors"),
     needs: ["garbage", "bad-checksum"],
     async run(bench) {
-      const probe = await receiving(bench);
+      const probe = await startReceiver(bench);
       const { opening, lengthAt } = probe.layout;
-      const stray = junkOnWire(probe, opening.subarray(0, 4), `a lone ${lengthAt ? "SYNC" : "SOF"}`);
+      const stray = junkOnWire(
+        probe,
+        opening.subarray(0, SYNC.length),
+        `a lone ${lengthAt ? "SYNC" : "SOF"}`,
+      );
       // With the frame's first SYNC it makes an opening, and the second is then read as header fields.
-      await recoverFrom(probe, () => stray, lengthAt && readField(probe.format, view(opening), lengthAt % 4));
+      const misread = lengthAt && readField(probe.format, view(opening), lengthAt - opening.length);
+      await recoverFrom(probe, () => stray, misread);
       await finish(probe);
     },
   },
@@ -172,7 +191,7 @@ export const damageRules: DccnetRule[] = [
     profiles: HEX_PROFILES,
     needs: ["garbage"],
     async run(bench) {
-      const probe = await receivingHex(bench);
+      const probe = await startHexReceiver(bench);
       await recoverFrom(probe, () => faulty(junk(ascii("567")), "three stray hex characters"));
       await finish(probe);
     },
@@ -184,20 +203,11 @@ export const damageRules: DccnetRule[] = [
     source: unwritten("damage on the line need not leave a character hex"),
     profiles: HEX_PROFILES,
     async run(bench) {
-      const probe = await receivingHex(bench);
-      const spoilt = (at: number) => (packet: Packet) =>
-        faulty(
-          packet,
-          "a frame with two characters that are not hex",
-          concat(packet.bytes).fill(0x7a, 2 * at, 2 * at + 2),
-        );
+      const probe = await startHexReceiver(bench);
       const { headerSize, checksumAt } = probe.layout;
-      // Sixteen characters, which keep a DUT that reads eight at a time in step.
-      await recoverFrom(probe, () =>
-        faulty(junk(ascii("xyz !?\r\n\x00\xff\xfe zyx\n")), "text that is not hex"),
-      );
-      await recoverFrom(probe, spoilt(headerSize + 2));
-      await recoverFrom(probe, spoilt(checksumAt));
+      await recoverFrom(probe, () => faulty(junk(NOT_HEX), "text that is not hex"));
+      await recoverFrom(probe, (packet) => withNonHex(packet, headerSize + 2));
+      await recoverFrom(probe, (packet) => withNonHex(packet, checksumAt));
       await finish(probe);
     },
   },
@@ -210,7 +220,7 @@ export const damageRules: DccnetRule[] = [
     ),
     profiles: HEX_PROFILES,
     async run(bench) {
-      const probe = await receivingHex(bench);
+      const probe = await startHexReceiver(bench);
       const packet = probe.frame();
       const bytes = ascii(latin1(packet.bytes).toUpperCase());
       await probe.deliver({ ...packet, bytes, fault: "upper case" }, "in upper-case hex", 2);

@@ -2,23 +2,23 @@ import { allByteValues, concat, difference, equal } from "../../../core/bytes.ts
 import { count } from "../../../core/text.ts";
 import { check, NotReady, RESENDS, skip, Violation } from "../../../core/verdict.ts";
 import { encode, frameImage, type Packet } from "../codec.ts";
-import {
-  collect,
-  connect,
-  expectFrame,
-  finish,
-  frameNumber,
-  longFile,
-  receiving,
-  requireReceiver,
-  requireSender,
-  shortFile,
-} from "../exchange.ts";
+import type { DccnetBench, DccnetRule } from "../dialect.ts";
 import { DLE, EOF, type Format, isStuffed, layoutOf, SOF } from "../format.ts";
+import { learnNode } from "../learn.ts";
+import { finish } from "../our-file.ts";
 import { checksumBytes, evenSize, makesOddFrame, text } from "../payload.ts";
 import { Probe } from "../probe.ts";
-import type { DccnetBench, DccnetRule } from "../settings.ts";
 import { cite } from "../sources.ts";
+import {
+  connect,
+  longFile,
+  requireReceiver,
+  requireSender,
+  sendsGivenFile,
+  shortFile,
+  startReceiver,
+} from "../start.ts";
+import { awaitFrame, collect, expectFrame } from "../their-file.ts";
 
 function checkFile(probe: Probe): void {
   const { file, data, bench } = probe;
@@ -41,15 +41,11 @@ function trickyPayloads({ random, dialect }: DccnetBench): Uint8Array[] {
   ].map((data) => (makesOddFrame(dialect, data.length) ? concat([0x20], data) : data));
 }
 
-/** Delivers `data` with a checksum in any of `formats`, where the choice between them is not the rule's subject. */
-async function deliverInAny(probe: Probe, data: Uint8Array, formats: readonly Format[]): Promise<void> {
-  const packets = formats.map((format) => encode(format, probe.frame(data)));
-  const isFirst = (packet: Packet, index: number) =>
-    packets.findIndex(({ checksum }) => checksum === packet.checksum) === index;
-  const [likeliest = probe.frame(data), ...others] = packets.filter(isFirst);
-  for (const packet of others.length > 0 ? [likeliest, ...others] : [])
-    if (await probe.tryToDeliver(packet, 0)) return;
-  await probe.deliver(likeliest, "", 3);
+/** Data whose frame, when it is next in turn, has `byte` in its checksum. */
+function withChecksumByte(probe: Probe, byte: number): Uint8Array {
+  const { random } = probe.bench;
+  const draw = () => concat(random.plain(7), [0x0a], random.bytes(2));
+  return random.until(draw, (data) => checksumBytes(probe.frame(data)).includes(byte));
 }
 
 /** The checksums that a DUT may want on a frame with escapes, or of odd length. */
@@ -62,9 +58,60 @@ function openChoices({ format, bench }: Probe): Format[] {
   );
 }
 
+/** Delivers `data` with whichever checksum the DUT wants, as that choice is not the rule's subject. */
+async function deliverInAnyChecksum(probe: Probe, data: Uint8Array): Promise<void> {
+  const packets = openChoices(probe).map((format) => encode(format, probe.frame(data)));
+  const isFirst = (packet: Packet, index: number) =>
+    packets.findIndex(({ checksum }) => checksum === packet.checksum) === index;
+  const distinct = packets.filter(isFirst);
+  for (const packet of distinct.length > 1 ? distinct : []) if (await probe.tryToDeliver(packet, 0)) return;
+  await probe.deliver(distinct[0], "", 3);
+}
+
+async function expectBinarySent(bench: DccnetBench, file: Uint8Array): Promise<void> {
+  const { dialect } = bench;
+  const probe = await Probe.start(bench, file);
+  check((await awaitFrame(probe, 0)) !== undefined, {
+    expected: "a data frame from an input that is not text",
+    observed: probe.wire.closed ? `none, then ${probe.wire.closed}` : "none",
+    cause: "The DUT may read its input as text.",
+    doubtful: true,
+  });
+  await collect(probe, "from an input that is not text");
+  checkFile(probe);
+  const choices = openChoices(probe);
+  const frame = probe.frames.find((each) =>
+    choices.every((format) => encode(format, each).checksum !== each.checksum),
+  );
+  check(!frame || dialect.sendsWrongChecksums === true, {
+    expected: "a right checksum on binary data",
+    observed: frame?.problem ?? "",
+    cause: "The DUT may sum signed bytes, or take its checksum on the other side of the stuffing.",
+    frame,
+  });
+  dialect.checksumTaken ??= probe.format.checksumTaken;
+}
+
+async function expectNoneLarger(bench: DccnetBench, largest: number): Promise<void> {
+  const { dialect, random } = bench;
+  const probe = await Probe.start(bench, text(random, evenSize(dialect, largest + 100)));
+  probe.acknowledges = () => false;
+  const frame = await expectFrame(probe, 0);
+  const expected = `at most ${largest} bytes of a long file in a frame`;
+  check(frame.data.length <= largest, { expected, observed: frame.label, frame });
+  await probe.idle(probe.period / 5);
+  const rest = probe.heard.find(({ kind }) => kind === "junk");
+  check(!rest || dialect.frameSize !== undefined || rest.bytes.length < 100, {
+    expected,
+    observed: `${frame.label} and then ${rest?.label}`,
+    cause: "The DUT puts its whole file in one frame, and the length field overflows.",
+    frame,
+  });
+}
+
 /** A long frame reaches a program in pieces however it is written, and pieces are another rule's subject. */
 async function requirePieces(bench: DccnetBench): Promise<void> {
-  const probe = await receiving(bench);
+  const probe = await startReceiver(bench);
   const packet = probe.frame();
   const answer = probe.watchForAck(packet);
   await probe.wire.sendInPieces(packet, packet.bytes.length - 8, probe.period / 5);
@@ -73,6 +120,13 @@ async function requirePieces(bench: DccnetBench): Promise<void> {
 }
 
 export const dataRules: DccnetRule[] = [
+  {
+    id: "dccnet.node.receive",
+    level: "must",
+    says: "Each frame of a clean exchange is acknowledged, and the file is stored.",
+    source: cite("files"),
+    run: learnNode,
+  },
   {
     id: "dccnet.node.send",
     level: "must",
@@ -95,39 +149,14 @@ export const dataRules: DccnetRule[] = [
     says: "All byte values are carried in both directions, also SYNC, SOF, EOF, the escape and a whole frame inside the data.",
     source: cite("receiving"),
     async run(bench) {
-      const { dialect, dut } = bench;
+      const { dialect } = bench;
       const payloads = trickyPayloads(bench);
-      if (dut.takesFiles && !dialect.sendsNothing) {
-        const sender = await Probe.start(bench, concat(...payloads));
-        check((await frameNumber(sender, 0)) !== undefined, {
-          expected: "a data frame from an input that is not text",
-          observed: sender.wire.closed ? `none, then ${sender.wire.closed}` : "none",
-          cause: "The DUT may read its input as text.",
-          doubtful: true,
-        });
-        await collect(sender, "from an input that is not text");
-        checkFile(sender);
-        const choices = openChoices(sender);
-        const frame = sender.frames.find((each) =>
-          choices.every((format) => encode(format, each).checksum !== each.checksum),
-        );
-        const cause = "The DUT may sum signed bytes, or take its checksum on the other side of the stuffing.";
-        check(!frame || dialect.sendsWrongChecksums === true, {
-          expected: "a right checksum on binary data",
-          observed: frame?.problem ?? "",
-          cause,
-          frame,
-        });
-        dialect.checksumTaken ??= sender.format.checksumTaken;
-      }
-      const probe = await receiving(bench);
-      for (const data of payloads) await deliverInAny(probe, data, openChoices(probe));
+      if (sendsGivenFile(bench)) await expectBinarySent(bench, concat(...payloads));
+      const probe = await startReceiver(bench);
+      for (const data of payloads) await deliverInAnyChecksum(probe, data);
       // The header is read by position, so an EOF or an escape in the checksum is neither.
-      for (const byte of isStuffed(dialect) ? [EOF, DLE] : []) {
-        const draw = () => probe.frame(concat(bench.random.plain(7), [0x0a], bench.random.bytes(2)));
-        const packet = bench.random.until(draw, (each) => checksumBytes(each).includes(byte));
-        await deliverInAny(probe, packet.data, openChoices(probe));
-      }
+      for (const byte of isStuffed(dialect) ? [EOF, DLE] : [])
+        await deliverInAnyChecksum(probe, withChecksumByte(probe, byte));
       if (dialect.checksumTaken)
         bench.note(`The checksum is taken ${dialect.checksumTaken.replace("-", " ")}.`);
       await finish(probe);
@@ -138,28 +167,11 @@ export const dataRules: DccnetRule[] = [
     level: "must",
     says: "The largest payload is taken, and none larger is sent.",
     source: cite("sending"),
-
     async run(bench) {
-      const { dialect, dut, random } = bench;
-      const { largest } = layoutOf(dialect);
-      if (dut.takesFiles && !dialect.sendsNothing) {
-        const file = text(random, evenSize(dialect, largest + 100));
-        const sender = await connect(bench, file);
-        sender.acknowledges = () => false;
-        const frame = await expectFrame(sender, 0);
-        const expected = `at most ${largest} bytes of a long file in a frame`;
-        check(frame.data.length <= largest, { expected, observed: frame.label, frame });
-        await sender.idle(sender.period / 5);
-        const rest = sender.heard.find(({ kind }) => kind === "junk");
-        check(!rest || dialect.frameSize !== undefined || rest.bytes.length < 100, {
-          expected,
-          observed: `${frame.label} and then ${rest?.label}`,
-          cause: "The DUT puts its whole file in one frame, and the length field overflows.",
-          frame,
-        });
-      }
-      const probe = await receiving(bench);
-      await deliverInAny(probe, text(random, largest), openChoices(probe)).catch(async (error) => {
+      const { largest } = layoutOf(bench.dialect);
+      if (sendsGivenFile(bench)) await expectNoneLarger(bench, largest);
+      const probe = await startReceiver(bench);
+      await deliverInAnyChecksum(probe, text(bench.random, largest)).catch(async (error) => {
         if (error instanceof Violation) await requirePieces(bench);
         throw error;
       });

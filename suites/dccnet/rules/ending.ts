@@ -1,64 +1,37 @@
 import { ascii } from "../../../core/bytes.ts";
-import { seconds } from "../../../core/text.ts";
 import { check, setUp, skip } from "../../../core/verdict.ts";
+import { expectClose, expectExit } from "../checks.ts";
 import { encode, NO_DATA } from "../codec.ts";
-import {
-  collect,
-  finish,
-  flush,
-  frameNumber,
-  longFile,
-  receiving,
-  requireReceiver,
-  requireSender,
-  shortFile,
-} from "../exchange.ts";
+import type { DccnetBench, DccnetRule } from "../dialect.ts";
 import { layoutOf, RST, RST_ID } from "../format.ts";
+import { STAYING_PERIODS } from "../learn.ts";
+import { deliverPending, finish } from "../our-file.ts";
 import { text } from "../payload.ts";
 import { Probe } from "../probe.ts";
-import type { DccnetBench, DccnetRule } from "../settings.ts";
 import { cite, section } from "../sources.ts";
-import { STAYING_PERIODS } from "./clean.ts";
-
-/** No document says how soon; this leaves a node time to answer a resend of the last frame. */
-const LEAVING_PERIODS = 5;
-
-async function expectExit({ session, period, bench }: Probe, occasion: string): Promise<void> {
-  if (!session.showsExit) return bench.note("Whether the DUT exits cannot be seen on this link.");
-  const ms = LEAVING_PERIODS * period;
-  const observed = `that it still runs after ${seconds(ms)}`;
-  check((await session.exit(ms)) !== undefined, {
-    expected: `the program to exit ${occasion}`,
-    observed,
-    doubtful: true,
-  });
-}
-
-export async function expectClose(probe: Probe, occasion: string): Promise<void> {
-  const ms = LEAVING_PERIODS * probe.period;
-  check((await probe.within(ms, () => probe.wire.closed)) !== undefined, {
-    expected: `the connection to close ${occasion}`,
-    observed: `that it is still open after ${seconds(ms)}`,
-    doubtful: true,
-  });
-}
+import { longFile, requireReceiver, requireSender, shortFile, startReceiver } from "../start.ts";
+import { awaitFrame, collect } from "../their-file.ts";
 
 /** Takes the DUT's file, whose last frame, and no other, must carry END. */
 async function expectTheirEnd(probe: Probe): Promise<void> {
   await collect(probe, probe.hasEnded ? "although our file has ended" : "");
-  if (!probe.last?.isEnd) await frameNumber(probe, probe.frames.length);
+  if (!probe.last?.isEnd) await awaitFrame(probe, probe.frames.length);
   const { last, file, data } = probe;
-  check(last?.isEnd === true, {
-    expected: "END on the DUT's last frame, or on an empty one after it",
-    observed: probe.wire.closed ? `none, then ${probe.wire.closed}` : `none after ${last?.label}`,
-    doubtful: true,
-  });
+  const expected = "END on the DUT's last frame, or on an empty one after it";
+  if (!last?.isEnd) probe.failSilent(expected, "none", `after ${last?.label}`);
   const observed = `END after ${data.length} of ${file?.length} bytes`;
   check(!file || data.length >= file.length, {
     expected: "END only on the last frame",
     observed,
     frame: last,
   });
+}
+
+/** Our END has been sent: the DUT must send its own, and leave. */
+async function expectEnding(probe: Probe): Promise<void> {
+  await expectTheirEnd(probe);
+  await expectClose(probe, "after both ENDs");
+  await expectExit(probe, "after both ENDs");
 }
 
 /** Our END comes first, on an empty frame; the DUT's file ends just where a frame does. */
@@ -70,20 +43,16 @@ async function endFirst(bench: DccnetBench): Promise<void> {
   probe.acknowledges = () => !isDuplex || probe.hasEnded;
   await probe.deliver(probe.frame(NO_DATA, true));
   if (isDuplex && probe.last) await probe.acknowledge(probe.last);
-  await expectTheirEnd(probe);
-  await expectClose(probe, "after both ENDs");
-  await expectExit(probe, "after both ENDs");
+  await expectEnding(probe);
 }
 
 /** The DUT's END comes first; ours is on a frame with data. */
 async function endLast(bench: DccnetBench): Promise<void> {
-  const probe = await receiving(bench);
+  const probe = await startReceiver(bench);
   await probe.deliver();
   await probe.idle(probe.period / 2);
   await probe.deliver(probe.frame(probe.line(), true));
-  await expectTheirEnd(probe);
-  await expectClose(probe, "after both ENDs");
-  await expectExit(probe, "after both ENDs");
+  await expectEnding(probe);
   await finish(probe);
 }
 
@@ -97,8 +66,8 @@ export const endingRules: DccnetRule[] = [
       requireReceiver(bench);
       const probe = await Probe.start(bench, shortFile(bench));
       await setUp(() => probe.deliver());
-      if (!bench.dialect.sendsNothing) await frameNumber(probe, 0, false);
-      await flush(probe);
+      if (!bench.dialect.sendsNothing) await awaitFrame(probe, 0, { mayEnd: false });
+      await deliverPending(probe);
       for (const pause of [STAYING_PERIODS, 0]) {
         await probe.idle(pause * probe.period);
         await probe.deliver(probe.frame(), "after the DUT's own file was sent");
@@ -129,11 +98,9 @@ export const endingRules: DccnetRule[] = [
     profiles: ["2024"],
     async run(bench) {
       if (!layoutOf(bench.dialect).hasRst) skip("The edition that the DUT speaks has no RST.");
-      const probe = await receiving(bench);
-      const isOpen = !probe.wire.closed;
-      await setUp(async () =>
-        check(isOpen, { expected: "an open link", observed: `that ${probe.wire.closed}` }),
-      );
+      const probe = await startReceiver(bench);
+      const { closed } = probe.wire;
+      await setUp(async () => check(!closed, { expected: "an open link", observed: `that ${closed}` }));
       await probe.transmit(encode(probe.format, { id: RST_ID, flags: RST, data: ascii("reset by peer") }));
       await expectClose(probe, "on RST");
     },
@@ -145,7 +112,7 @@ export const endingRules: DccnetRule[] = [
     source: cite("ending"),
     profiles: ["2019", "2019-report"],
     async run(bench) {
-      const probe = await receiving(bench);
+      const probe = await startReceiver(bench);
       if (!probe.session.showsExit) skip("Whether the DUT exits cannot be seen on this link.");
       await probe.idle(probe.period / 2);
       await probe.wire.link.close();

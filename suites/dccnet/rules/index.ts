@@ -1,5 +1,4 @@
-import type { DccnetRule } from "../settings.ts";
-import { receive } from "./clean.ts";
+import type { DccnetRule } from "../dialect.ts";
 import { damageRules } from "./damage.ts";
 import { dataRules } from "./data.ts";
 import { endingRules } from "./ending.ts";
@@ -8,7 +7,6 @@ import { receivingRules } from "./receiving.ts";
 import { sendingRules } from "./sending.ts";
 
 export const RULES: DccnetRule[] = [
-  receive,
   ...dataRules,
   ...formatRules,
   ...damageRules,

@@ -1,20 +1,14 @@
 import { unwritten } from "../../../core/suite.ts";
-import { check, fail, NotReady, setUp } from "../../../core/verdict.ts";
+import { check, NotReady, setUp } from "../../../core/verdict.ts";
+import { expectIgnored } from "../checks.ts";
 import { encode, type Packet } from "../codec.ts";
-import {
-  deliverAndSettle,
-  expectIgnored,
-  finish,
-  flush,
-  frameNumber,
-  receiving,
-  requireReceiver,
-  sending,
-} from "../exchange.ts";
+import type { DccnetRule } from "../dialect.ts";
+import { deliverAndSettle, deliverPending, finish } from "../our-file.ts";
 import { evenSize } from "../payload.ts";
 import type { Probe } from "../probe.ts";
-import type { DccnetRule } from "../settings.ts";
 import { cite } from "../sources.ts";
+import { requireReceiver, startReceiver, startSender } from "../start.ts";
+import { awaitFrame } from "../their-file.ts";
 
 const PIECE_GAP_MS = 12;
 const RESERVED_FLAG = 0x08;
@@ -34,15 +28,7 @@ async function expectAck(probe: Probe, packet: Packet, how: string, send: () => 
     await send();
     if (await probe.within(probe.period, answer)) return;
   }
-  fail({
-    expected: `an ACK for ${packet.label}, ${how}`,
-    observed: probe.wire.closed
-      ? `none, then ${probe.wire.closed}`
-      : tries > 1
-        ? `none in ${tries} tries`
-        : "none",
-    doubtful: true,
-  });
+  probe.failSilent(`an ACK for ${packet.label}, ${how}`, "none", tries > 1 ? `in ${tries} tries` : "");
 }
 
 export const receivingRules: DccnetRule[] = [
@@ -53,13 +39,13 @@ export const receivingRules: DccnetRule[] = [
     source: cite("tcp"),
     async run(bench) {
       requireReceiver(bench);
-      const [probe, first] = await sending(bench);
+      const [probe, first] = await startSender(bench);
       check(!probe.hasEnded, {
         expected: "the DUT to send while it receives",
         observed: `${first.label} only after our END`,
         doubtful: true,
       });
-      await flush(probe);
+      await deliverPending(probe);
       for (let index = 0; index < 3; index++)
         await probe.deliver(probe.frame(), `while the DUT's ${first.label} waits for ours`, 3);
       // What came meanwhile must be stored too, once the DUT's own file is through.
@@ -75,14 +61,14 @@ export const receivingRules: DccnetRule[] = [
     says: "A repeat of the last frame is acknowledged again and stored once.",
     source: cite("repeats"),
     async run(bench) {
-      const probe = await receiving(bench);
+      const probe = await startReceiver(bench);
       for (let round = 0; round < 2; round++) {
         const packet = await setUp(() => deliverAndSettle(probe));
         const repeat = () => probe.transmit({ ...packet, fault: "duplicate" });
         await expectAck(probe, packet, "sent again", repeat, 2);
       }
       await probe.deliver(probe.frame(), "after a duplicate");
-      await finish(probe, true);
+      await finish(probe, { onceEach: true });
     },
   },
   {
@@ -94,7 +80,7 @@ export const receivingRules: DccnetRule[] = [
     async run(bench) {
       if (bench.dialect.storesWrongly)
         throw new NotReady("Not decidable: the DUT's output is wrong in any case.");
-      const probe = await receiving(bench);
+      const probe = await startReceiver(bench);
       await probe.transmit(underLastId(probe));
       await probe.idle(probe.period / 2);
       await probe.deliver(probe.frame(), "after other data under the last ID");
@@ -108,7 +94,7 @@ export const receivingRules: DccnetRule[] = [
     source: cite("repeats"),
     needs: ["same-id", "duplicate"],
     async run(bench) {
-      const probe = await receiving(bench);
+      const probe = await startReceiver(bench);
       await expectIgnored(probe, underLastId(probe), "other data under the last ID");
       await setUp(() => probe.deliver());
     },
@@ -119,7 +105,7 @@ export const receivingRules: DccnetRule[] = [
     says: "A frame with wrong reserved bits, or with an ID above 1, is dropped.",
     source: unwritten("such frames are not valid, but no text says what a receiver does with them"),
     async run(bench) {
-      const probe = await receiving(bench);
+      const probe = await startReceiver(bench);
       const flags = probe.frame().flags ^ RESERVED_FLAG;
       await expectIgnored(probe, decoy(probe, { flags }, "a reserved bit"), "a frame with a reserved bit");
       await probe.deliver(probe.frame(), "after a frame with a reserved bit");
@@ -135,7 +121,7 @@ export const receivingRules: DccnetRule[] = [
     says: "A frame that arrives byte by byte is taken.",
     source: cite("tcp"),
     async run(bench) {
-      const probe = await receiving(bench);
+      const probe = await startReceiver(bench);
       for (let round = 0; round < 2; round++) {
         const packet = probe.frame(probe.line(evenSize(probe.format, 6)));
         const trickle = () => probe.wire.sendInPieces(packet, 1, PIECE_GAP_MS);
@@ -156,8 +142,10 @@ export const receivingRules: DccnetRule[] = [
     async run(bench) {
       requireReceiver(bench);
       // The one pair that a correct peer can send at once: an ACK, and its own next frame.
-      const [probe, theirs] = bench.dialect.sendsNothing ? [await receiving(bench)] : await sending(bench);
-      await flush(probe);
+      const [probe, theirs] = bench.dialect.sendsNothing
+        ? [await startReceiver(bench)]
+        : await startSender(bench);
+      await deliverPending(probe);
       const packet = probe.frame();
       const answer = probe.ackFor(theirs ?? { ...packet, id: 1 });
       probe.acknowledges = (frame) => frame.id !== theirs?.id && !probe.hasWholeFile;
@@ -165,7 +153,7 @@ export const receivingRules: DccnetRule[] = [
       await expectAck(probe, packet, "sent in one write with an ACK", send);
       probe.onConfirmed(packet);
       if (!theirs || probe.hasWholeFile) return;
-      check((await frameNumber(probe, 1)) !== undefined, {
+      check((await awaitFrame(probe, 1)) !== undefined, {
         expected: `the next frame after ${answer.label}, sent in one write with data`,
         observed: "none",
         doubtful: true,

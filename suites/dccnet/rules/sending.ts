@@ -1,14 +1,17 @@
 import { equal } from "../../../core/bytes.ts";
 import { count, seconds } from "../../../core/text.ts";
 import { check, fail, isAbout, NotReady, setUp, skip } from "../../../core/verdict.ts";
+import { expectClose } from "../checks.ts";
 import type { Packet } from "../codec.ts";
-import { expectFrame, nudge, sending, shortFile } from "../exchange.ts";
-import { RST_ID } from "../format.ts";
+import type { DccnetBench, DccnetRule } from "../dialect.ts";
+import { layoutOf, RST_ID } from "../format.ts";
+import { nudge } from "../our-file.ts";
 import { withWrongChecksum } from "../payload.ts";
-import type { Heard, Probe } from "../probe.ts";
-import type { DccnetBench, DccnetRule } from "../settings.ts";
+import type { Probe } from "../probe.ts";
+import type { Heard } from "../recorder.ts";
 import { cite, section } from "../sources.ts";
-import { expectClose } from "./ending.ts";
+import { shortFile, startSender } from "../start.ts";
+import { expectFrame } from "../their-file.ts";
 
 /** A resend counts as missing after this many periods; how soon it comes is for the rule on the period. */
 const PATIENCE = 5;
@@ -22,18 +25,32 @@ const copiesOf = (probe: Probe, frame: Packet) =>
 /** Waits until `frame` has been resent `amount` times, or the DUT stops; gives all its copies. */
 async function awaitResends(probe: Probe, frame: Packet, amount: number): Promise<Heard[]> {
   const copies = () => copiesOf(probe, frame);
-  const hasReset = () => probe.packets.some(({ kind }) => kind === "rst");
-  for (let seen = copies().length; seen <= amount && !hasReset(); seen = copies().length)
-    if (!(await probe.within(PATIENCE * probe.period, () => copies().length > seen || hasReset()))) break;
+  for (let seen = copies().length; seen <= amount && !probe.reset; seen = copies().length)
+    if (!(await probe.within(PATIENCE * probe.period, () => copies().length > seen || probe.reset))) break;
   return copies();
 }
 
+async function expectResentUnderTraffic(probe: Probe, frame: Packet, ms: number): Promise<void> {
+  const { wire } = probe;
+  const since = probe.heard.length;
+  // A resend that the DUT's own ACK breaks into is for the rule on the format.
+  const isResent = () => probe.heard.slice(since).some(({ kind, problem }) => kind === "data" || problem);
+  for (const deadline = wire.clock.now() + ms; wire.clock.now() < deadline && !wire.closed; ) {
+    await nudge(probe);
+    if (await probe.until(probe.period / 4, isResent)) return;
+  }
+  const cause = "The DUT may resend only when a read times out, so that any traffic puts its resend off.";
+  fail({
+    expected: `${frame.label} again while our frames keep coming`,
+    observed: wire.absence(ms, "no resend"),
+    cause: wire.closed ? undefined : cause,
+    doubtful: true,
+  });
+}
+
 /** A violation if a frame with another ID than `frame` comes within `periods`. */
-async function expectNoNext(probe: Probe, frame: Packet, periods: number, expected: string): Promise<void> {
-  const from = Math.max(
-    0,
-    probe.frames.findIndex(({ bytes }) => bytes === frame.bytes),
-  );
+async function expectNoNext(probe: Probe, frame: Heard, periods: number, expected: string): Promise<void> {
+  const from = probe.frames.indexOf(frame);
   const next = await probe.until(periods * probe.period, () =>
     probe.frames.slice(from).find(({ id }) => id !== frame.id),
   );
@@ -46,7 +63,7 @@ async function expectUnmoved(
   what: string,
   spoil: (probe: Probe, frame: Packet) => Packet,
 ) {
-  const [probe, frame] = await sending(bench);
+  const [probe, frame] = await startSender(bench);
   const since = probe.mark();
   await probe.transmit({ ...spoil(probe, frame), fault: what });
   const expected = `no new frame after ${what}`;
@@ -63,11 +80,11 @@ async function expectUnmoved(
 
 /** Leaves the DUT's frame unacknowledged for as many resends as it owes, and `more`. */
 async function starve(bench: DccnetBench, more: number) {
-  const [probe, frame] = await sending(bench, shortFile(bench));
+  const [probe, frame] = await startSender(bench, shortFile(bench));
   const owed = bench.settings.resends ?? WATCHED_RESENDS;
   const resends = (await awaitResends(probe, frame, owed + more)).length - 1;
   if (resends < Math.min(2, owed)) throw new NotReady(NO_RESENDS);
-  return { probe, owed, resends, reset: probe.packets.find(({ kind }) => kind === "rst") };
+  return { probe, owed, resends, reset: probe.reset };
 }
 
 export const sendingRules: DccnetRule[] = [
@@ -77,7 +94,7 @@ export const sendingRules: DccnetRule[] = [
     says: "No new frame is sent before the last one's ACK.",
     source: cite("sequencing"),
     async run(bench) {
-      const [probe, first] = await sending(bench);
+      const [probe, first] = await startSender(bench);
       await expectNoNext(probe, first, 2.5, `no new frame before the ACK for ${first.label}`);
       if (probe.hasWholeFile || probe.frames.length > 1) return;
       await probe.acknowledge(first);
@@ -92,7 +109,7 @@ export const sendingRules: DccnetRule[] = [
     source: cite("resending"),
     needs: ["stop-and-wait"],
     async run(bench) {
-      const [probe, first] = await sending(bench);
+      const [probe, first] = await startSender(bench);
       const copies = await awaitResends(probe, first, 2);
       const frame = copies.find(({ bytes }) => !equal(bytes, first.bytes));
       check(!frame, {
@@ -100,30 +117,14 @@ export const sendingRules: DccnetRule[] = [
         observed: `another ${frame?.label}`,
         frame,
       });
+      const nothing = copies.length > 1 ? "one resend, then none" : "no resend";
       check(copies.length > 2, {
         expected: `${first.label} again, time after time, while it has no ACK`,
-        observed: probe.wire.absence(
-          PATIENCE * probe.period,
-          copies.length > 1 ? "one resend, then none" : "no resend",
-        ),
+        observed: probe.wire.absence(PATIENCE * probe.period, nothing),
         doubtful: true,
       });
-      const busyMs = Math.max(3 * probe.period, 2 * ((copies[2]?.at ?? 0) - (copies[1]?.at ?? 0)));
-      const since = probe.heard.length;
-      // A resend that the DUT's own ACK breaks into is for the rule on the format.
-      const isResent = () => probe.heard.slice(since).some(({ kind, problem }) => kind === "data" || problem);
-      for (const began = bench.clock.now(); bench.clock.now() < began + busyMs && !probe.wire.closed; ) {
-        await nudge(probe);
-        if (await probe.until(probe.period / 4, isResent)) return;
-      }
-      fail({
-        expected: `${first.label} again while our frames keep coming`,
-        observed: probe.wire.absence(busyMs, "no resend"),
-        cause: probe.wire.closed
-          ? undefined
-          : "The DUT may resend only when a read times out, so that any traffic puts its resend off.",
-        doubtful: true,
-      });
+      const gapMs = (copies[2]?.at ?? 0) - (copies[1]?.at ?? 0);
+      await expectResentUnderTraffic(probe, first, Math.max(3 * probe.period, 2 * gapMs));
     },
   },
   {
@@ -133,7 +134,7 @@ export const sendingRules: DccnetRule[] = [
     source: cite("resending"),
     needs: ["stop-and-wait"],
     async run(bench) {
-      const [probe, frame] = await sending(bench, shortFile(bench));
+      const [probe, frame] = await startSender(bench, shortFile(bench));
       // A DUT may resend whenever it hears a frame, so the count starts once ours are over.
       const before = copiesOf(probe, frame).length - 1;
       const times = (await awaitResends(probe, frame, before + 3)).slice(before).map(({ at }) => at);
@@ -195,7 +196,7 @@ export const sendingRules: DccnetRule[] = [
     profiles: ["2024"],
     needs: ["stop-and-wait"],
     async run(bench) {
-      if (bench.dialect.edition !== "2024") skip("The edition that the DUT speaks has no RST.");
+      if (!layoutOf(bench.dialect).hasRst) skip("The edition that the DUT speaks has no RST.");
       const { probe, owed, resends, reset } = await starve(bench, 5);
       if (!reset && resends >= owed + 5) skip(`The DUT had not given up after ${resends} resends.`);
       const observed = `${count(resends, "resend")}, then ${probe.wire.closed ?? "silence"}`;

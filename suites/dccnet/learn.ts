@@ -1,26 +1,23 @@
-import { equal } from "../../../core/bytes.ts";
-import { count } from "../../../core/text.ts";
-import { RESENDS, Violation } from "../../../core/verdict.ts";
-import {
-  checksumCause,
-  framingCause,
-  isEncodedTwice,
-  isSame,
-  otherFormatOf,
-  ownFramingCause,
-  wantedFormat,
-} from "../dialect.ts";
-import { connect, finish, frameNumber } from "../exchange.ts";
-import { type Format, layoutOf } from "../format.ts";
-import { makesOddFrame, text } from "../payload.ts";
-import { Probe } from "../probe.ts";
-import type { DccnetBench, DccnetRule, Dialect, Habits } from "../settings.ts";
-import { cite } from "../sources.ts";
+// The clean exchange.
+
+import { equal } from "../../core/bytes.ts";
+import { RESENDS, Violation } from "../../core/verdict.ts";
+import { checksumCause, ownFramingCause, refusalCause } from "./causes.ts";
+import { type DccnetBench, type Dialect, wantedFormat } from "./dialect.ts";
+import { type Format, layoutOf } from "./format.ts";
+import { isSameFormat, otherFormatOf } from "./guesses.ts";
+import { finish } from "./our-file.ts";
+import { text } from "./payload.ts";
+import { Probe } from "./probe.ts";
+import { connect } from "./start.ts";
+import { awaitFrame } from "./their-file.ts";
 
 const FRAMES = 4;
 /** Long enough for a DUT that leaves after its file, at once or at its next time-out, to have gone. */
 export const STAYING_PERIODS = 2.5;
 const MOST_FORMATS = 3;
+/** Past this many bytes of the DUT, its format is taken as settled. */
+const TELLING_BYTES = 512;
 
 class OtherFormat extends Error {
   constructor(readonly format: Format) {
@@ -40,7 +37,7 @@ function watchFormat(probe: Probe): void {
   let seen = 0;
   probe.watch = () => {
     const { bytes } = probe;
-    const format = bytes.length > seen && seen < 512 && otherFormatOf(bytes, probe.format);
+    const format = bytes.length > seen && seen < TELLING_BYTES && otherFormatOf(bytes, probe.format);
     seen = bytes.length;
     if (format) throw new OtherFormat(format);
   };
@@ -55,7 +52,8 @@ async function tryExchange(bench: DccnetBench, pauses: boolean, formatsLeft = MO
     for (let index = 0; index < FRAMES; index++) {
       if (pauses && index === FRAMES - 1) await probe.idle(STAYING_PERIODS * probe.period);
       // One guess among many is not worth five resends to a DUT that says nothing.
-      const isGuess = index === 0 && formatsLeft === MOST_FORMATS && !isSame(bench.dialect, bench.settings);
+      const isGuess =
+        index === 0 && formatsLeft === MOST_FORMATS && !isSameFormat(bench.dialect, bench.settings);
       await probe.deliver(probe.frame(), "", isGuess ? 2 : RESENDS);
     }
     isDelivered = true;
@@ -74,13 +72,13 @@ async function tryExchange(bench: DccnetBench, pauses: boolean, formatsLeft = MO
 function suspectedHabits({ probe, isDelivered }: Trial): Partial<Dialect>[] {
   const wanted = wantedFormat(probe.format, probe.bench.settings);
   const [first] = probe.frames;
-  const { dataFlags, hasEnd } = layoutOf(probe.format);
-  const firstAck = probe.packets.find(({ kind }) => kind === "ack");
-  const own: Habits = {
+  const { dataFlags, hasEnd } = probe.layout;
+  const own: Partial<Dialect> = {
     ...(first?.id === 1 && { firstId: 1 }),
     ...(first && !first.isEnd && first.flags !== dataFlags && { dataFlags: first.flags }),
   };
-  const acks = probe.packets.filter(({ kind }) => kind === "ack");
+  const { acks } = probe;
+  const [firstAck] = acks;
   const hasOneAckId = acks.length > 2 && acks.every(({ id }) => id === firstAck?.id);
   const suspects: (Partial<Dialect> | false)[] = [
     // It may check checksums rightly, and only compute its own wrongly.
@@ -114,57 +112,29 @@ async function measureFrame(bench: DccnetBench): Promise<number | undefined> {
   const file = text(bench.random, largest + 100);
   const probe = await Probe.start(bench, file);
   probe.acknowledges = () => false;
-  const data = (await frameNumber(probe, 0))?.data;
+  const data = (await awaitFrame(probe, 0))?.data;
   const isSound = data?.length && data.length <= largest && equal(data, file.subarray(0, data.length));
   return isSound && probe.heard.every(({ kind }) => kind !== "junk") ? data.length : undefined;
 }
 
-/** Why the DUT does not take our frames, as far as its own show it. */
-function likelyCause({ bench: { dialect, settings }, bytes, heard, packets }: Probe): string | undefined {
-  const [first] = heard;
-  const problem = packets.every((packet) => packet.problem) && packets[0]?.problem;
-  const causes = [
-    isEncodedTwice(bytes) && "The DUT encodes its frames in hex twice.",
-    first?.kind === "junk" &&
-      packets.length > 0 &&
-      `The DUT puts ${count(first.bytes.length, "byte")} of its own before a frame.`,
-    framingCause(dialect, settings),
-    checksumCause(dialect, wantedFormat(dialect, settings)),
-    problem && `The DUT computes checksums in a way of its own (${problem}).`,
-  ];
-  return causes.filter(Boolean).join(" ") || undefined;
-}
-
-export const receive: DccnetRule = {
-  id: "dccnet.node.receive",
-  level: "must",
-  says: "Each frame of a clean exchange is acknowledged, and the file is stored.",
-  source: cite("files"),
-  async run(bench) {
-    const { dialect, dut } = bench;
-    const { probe, isDelivered, violation } = await findWorkingExchange(bench);
-    const sends = probe.frames.length > 0;
+export async function learnNode(bench: DccnetBench): Promise<void> {
+  const { dialect, dut } = bench;
+  const { probe, isDelivered, violation } = await findWorkingExchange(bench);
+  if (violation) {
     const framing = ownFramingCause(dialect);
+    if (framing || !isDelivered) violation.finding.cause = framing ?? refusalCause(probe);
     const isUnderstood = isDelivered || probe.frames.some(({ problem }) => !problem);
-    if (violation) {
-      if (framing || !isDelivered) violation.finding.cause = framing ?? likelyCause(probe);
-      // A framing of the DUT's own counts as learned only if a whole exchange works in it.
-      if (framing || !isUnderstood) {
-        dialect.hasShownFormat = probe.packets.length > 0;
-        throw violation;
-      }
-      Object.assign(dialect, isDelivered ? { storesWrongly: true } : { acknowledgesNothing: true });
+    // A framing of the DUT's own counts as learned only if a whole exchange works in it.
+    if (framing || !isUnderstood) {
+      dialect.hasShownFormat = probe.packets.length > 0;
+      throw violation;
     }
-    if (
-      probe.packets.some(
-        (packet) =>
-          packet.problem && !probe.isInterleaved(packet) && !makesOddFrame(dialect, packet.data.length),
-      )
-    )
-      dialect.sendsWrongChecksums = true;
-    bench.establish();
-    if (dut.takesFiles) dialect.frameSize = await measureFrame(bench);
-    if (!sends && !dialect.frameSize) dialect.sendsNothing = true;
-    if (violation) throw violation;
-  },
-};
+    if (isDelivered) dialect.storesWrongly = true;
+    else dialect.acknowledgesNothing = true;
+  }
+  if (probe.wholePackets("even").some(({ problem }) => problem)) dialect.sendsWrongChecksums = true;
+  bench.establish();
+  if (dut.takesFiles) dialect.frameSize = await measureFrame(bench);
+  if (probe.frames.length === 0 && !dialect.frameSize) dialect.sendsNothing = true;
+  if (violation) throw violation;
+}
