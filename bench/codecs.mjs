@@ -1,65 +1,118 @@
-// Each role's codec on 0.2 and 2 MB of frames and of garbage: time should grow tenfold, and memory not at all.
-// Run it as: node --expose-gc bench/codecs.mjs
-import { randomBytes } from "node:crypto";
+// Each codec on an input and on ten times that input: time should grow tenfold, and memory not at all.
+// Run it as: node --expose-gc bench/codecs.mjs [SUITE…]
 import { readFileSync } from "node:fs";
-import { Decoder } from "../dist/core/frame.js";
+import { fromHex } from "../dist/core/bytes.js";
+import { Decoder, longestFrame } from "../dist/core/frame.js";
+import { Random } from "../dist/core/random.js";
 import { settingsOf } from "../dist/core/suite.js";
 import { SUITES } from "../dist/suites/index.js";
 import { here } from "./support.mjs";
 
-const CHUNK = 1000;
-const UNIT = 200_000;
+/** The bytes in one read: from a busy pipe, and from a slow serial line. */
+const PIECES = [1000, 8];
+/** Short runs are averaged over this long, so that they pay for garbage collection as long ones do. */
+const BATCH_MS = 60;
+const MOST_ROUNDS = 3;
+/** No further round of a case begins after this long. */
+const CASE_MS = 400;
+/** A run is given up after this long, and its case then has a speed but no growth. */
+const LONGEST_RUN_MS = 3000;
 
-function held() {
+function heldBytes() {
+  // Buffers that one collection finds dead are sure to be freed only after the next.
+  globalThis.gc();
   globalThis.gc();
   const { heapUsed, arrayBuffers } = process.memoryUsage();
   return heapUsed + arrayBuffers;
 }
 
-function decode(codec, unit, times) {
-  const decoder = new Decoder(codec);
-  const before = held();
-  const began = performance.now();
-  for (let round = 0; round < times; round++) {
-    for (let at = 0; at < UNIT; at += CHUNK) for (const _ of decoder.push(unit.subarray(at, at + CHUNK)));
-  }
-  const ms = performance.now() - began;
-  return { ms, kept: Math.max(0, held() - before), decoder };
+function exhaust(frames) {
+  for (const _ of frames);
 }
 
-/** A suite's golden frames end to end, or its examples' text where it has no binary ones. */
+/** Decodes `unit` so many `times` over, as one stream. */
+function run({ codec, unit, piece }, times) {
+  const decoder = new Decoder(codec);
+  const began = performance.now();
+  const end = times * unit.length;
+  let bytes = 0;
+  for (; bytes < end; bytes += piece) {
+    if (bytes % 8000 === 0 && performance.now() - began > LONGEST_RUN_MS) break;
+    const at = bytes % unit.length;
+    exhaust(decoder.push(unit.subarray(at, at + piece)));
+  }
+  const isWhole = bytes === end;
+  if (isWhole) exhaust(decoder.flush());
+  // The decoder goes along, so that what it holds counts as kept.
+  return { ms: performance.now() - began, bytes, isWhole, decoder };
+}
+
+/** The last run of a batch, with the mean time of all. */
+function batch(input, times) {
+  for (let runs = 1, ms = 0; ; runs++) {
+    const last = run(input, times);
+    ms += last.ms;
+    if (ms >= BATCH_MS) return { ...last, ms: ms / runs };
+  }
+}
+
+function measure(input) {
+  const began = performance.now();
+  const before = heldBytes();
+  const once = [];
+  const tenfold = [];
+  // The warm-up.
+  let last = run(input, 1);
+  while (last.isWhole && tenfold.length < MOST_ROUNDS) {
+    once.push(batch(input, 1).ms);
+    last = batch(input, 10);
+    tenfold.push(last.ms);
+    if (performance.now() - began > CASE_MS) break;
+  }
+  const kept = Math.max(0, heldBytes() - before);
+  const ms = last.isWhole ? Math.min(...tenfold) : last.ms;
+  return {
+    "MB/s": Number((last.bytes / 1000 / ms).toPrecision(2)),
+    "time ×": last.isWhole ? Number((ms / Math.min(...once)).toFixed(1)) : "gave up",
+    "KB kept": Math.round(kept / 1000),
+  };
+}
+
+/** A suite's golden frames end to end, or the text of its examples where it has no frames. */
 function golden(suite) {
   const text = readFileSync(here(`../vectors/${suite}.json`), "utf8");
-  const frames = Array.from(text.matchAll(/"hex": "([\da-f ]+)"/gi), ([, hex]) =>
-    Buffer.from(hex.replaceAll(" ", ""), "hex"),
-  );
-  return frames.length > 0 ? Buffer.concat(frames) : Buffer.from(text);
+  const { frames } = JSON.parse(text);
+  return frames ? fromHex(frames.map(({ hex }) => hex).join("")) : Buffer.from(text);
 }
 
-const rows = [];
-for (const load of Object.values(SUITES)) {
-  const suite = await load();
-  const frames = golden(suite.name);
-  const inputs = {
-    frames: Buffer.alloc(UNIT, frames),
-    garbage: randomBytes(UNIT),
-    "one byte": Buffer.alloc(UNIT, frames[0]),
+/** Each is longer than any frame, since a decoder only gives up on a frame past that length. */
+function unitsFor(codec, frames) {
+  const size = 1000 * Math.ceil((longestFrame(codec) + 1) / 1000);
+  return {
+    frames: Buffer.alloc(size, frames),
+    garbage: new Random("codecs").bytes(size),
+    "one byte": Buffer.alloc(size, frames[0]),
   };
-  for (const role of suite.roles) {
-    for (const [input, unit] of Object.entries(inputs)) {
-      const [, once, tenfold] = [1, 1, 10].map((times) => decode(role.codec(settingsOf(suite)), unit, times));
-      rows.push({
-        codec: `${suite.name}.${role.name}`,
-        input,
-        "MB/s": Math.round(UNIT / 10 / tenfold.ms) / 10,
-        "time ×": Math.round((10 * tenfold.ms) / once.ms) / 10,
-        "KB kept": Math.round(tenfold.kept / 1000),
-      });
+}
+
+/** One role for each codec that a suite has. */
+const distinct = (roles) =>
+  roles.filter((role) => role === roles.find(({ codec }) => String(codec) === String(role.codec)));
+
+const rows = [];
+for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES)) {
+  const suite = await SUITES[name]();
+  for (const role of distinct(suite.roles)) {
+    const codec = role.codec(settingsOf(suite));
+    for (const [input, unit] of Object.entries(unitsFor(codec, golden(name)))) {
+      for (const piece of PIECES)
+        rows.push({ codec: `${name}.${role.name}`, input, piece, ...measure({ codec, unit, piece }) });
     }
   }
 }
 console.table(rows);
-const worst = (column, pick) => pick(...rows.map((row) => row[column]));
+const column = (name) => rows.map((row) => row[name]).filter(Number.isFinite);
 console.log(
-  `Slowest ${worst("MB/s", Math.min)} MB/s; time grew ${worst("time ×", Math.max)}× at most; ${worst("KB kept", Math.max)} KB kept at most`,
+  `Slowest ${Math.min(...column("MB/s"))} MB/s; time grew ${Math.max(...column("time ×"))}× at most;`,
+  `${Math.max(...column("KB kept"))} KB kept at most; gave up on ${rows.length - column("time ×").length} of ${rows.length}`,
 );
