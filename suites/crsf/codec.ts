@@ -137,6 +137,10 @@ function sizeAt(bytes: Uint8Array, at: number, ended: boolean): number | undefin
   return ended ? 0 : undefined;
 }
 
+/** Whether the `size` bytes from `at` on end in the CRC of a frame. */
+export const hasFrameCrc = (bytes: Uint8Array, at: number, size: number): boolean =>
+  frameCrc(bytes.subarray(at + 2, at + size - 1)) === bytes[at + size - 1];
+
 function scan(bytes: Uint8Array, ended: boolean): CrsfFrame | Junk | undefined {
   const size = opensFrame(bytes[0]) ? sizeAt(bytes, 0, ended) : 0;
   if (size === undefined) return undefined;
@@ -144,15 +148,14 @@ function scan(bytes: Uint8Array, ended: boolean): CrsfFrame | Junk | undefined {
     const next = bytes.findIndex((byte, at) => at > 0 && opensFrame(byte));
     return junk(next < 0 ? bytes : bytes.subarray(0, next));
   }
-  const frame = described(bytes.subarray(0, size));
+  if (hasFrameCrc(bytes, 0, size)) return described(bytes.subarray(0, size));
   // A good frame that begins inside a bad one shows that the bad one was never whole.
-  for (let at = 1; frame.problem && at < size; at++) {
+  for (let at = 1; at < size; at++) {
     const inner = USUAL_OPENERS.includes(bytes[at] ?? 0) ? sizeAt(bytes, at, ended) : 0;
     if (inner === undefined) return undefined;
-    if (inner > 0 && !described(bytes.subarray(at, at + inner)).problem)
-      return junk(bytes.subarray(0, at), "an unfinished frame");
+    if (inner > 0 && hasFrameCrc(bytes, at, inner)) return junk(bytes.subarray(0, at), "an unfinished frame");
   }
-  return frame;
+  return described(bytes.subarray(0, size));
 }
 
 /** For what a DUT sends: a pause must be long to end a frame, since hosts and adapters make short ones. */

@@ -7,8 +7,10 @@ import {
   commandCrc,
   frameCrc,
   hasCommandCrc,
+  hasFrameCrc,
   is,
   isLength,
+  LEAST_LENGTH,
   MOST_LENGTH,
   opensFrame,
   TYPE,
@@ -72,8 +74,7 @@ async function contents(bench: CrsfBench) {
 /** Looks for a frame that is right but for its first two bytes. */
 function formatCause(bytes: Uint8Array): string | undefined {
   const [first = 0, length = 0] = bytes;
-  const fits = (size: number) =>
-    size > 1 && size + 2 <= bytes.length && frameCrc(bytes.subarray(2, size + 1)) === bytes[size + 1];
+  const fits = (counted: number) => counted >= LEAST_LENGTH && hasFrameCrc(bytes, 0, counted + 2);
   if (fits(length) && !opensFrame(first))
     return `A frame opens with ${hexByte(first)}, which is neither C8 nor an address.`;
   if (fits(length) && !isLength(length))
