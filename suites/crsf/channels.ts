@@ -10,6 +10,8 @@ export const HIGH = 1811;
 export const STILL_LOW = 192;
 /** The index of slot 2, the one slot that is never a throttle or a switch. */
 export const FREE_SLOT = 1;
+/** 1049 µs. Above it, slot 2 and the other sticks, all low, spell Betaflight's orders to calibrate or save. */
+export const BELOW_STICK_COMMANDS = 270;
 
 export const microseconds = (ticks: number): number => 1500 + ((ticks - 992) * 5) / 8;
 

@@ -2,7 +2,16 @@ import { slack } from "../../core/clock.ts";
 import type { Frame } from "../../core/frame.ts";
 import { fail, setUp, undecided } from "../../core/verdict.ts";
 import type { Wire } from "../../core/wire.ts";
-import { FREE_SLOT, HIGH, LOW, microseconds, rcFrame, STICKS, withSlot2 } from "./channels.ts";
+import {
+  BELOW_STICK_COMMANDS,
+  FREE_SLOT,
+  HIGH,
+  LOW,
+  microseconds,
+  rcFrame,
+  STICKS,
+  withSlot2,
+} from "./channels.ts";
 import { type CrsfFrame, crsfCodec, opensFrame } from "./codec.ts";
 import { gapAfter, IDLE_GAP_MS, RECOVERY_BYTES, STARTUP_MS, send } from "./faults.ts";
 import { hidesNoFrame } from "./guard.ts";
@@ -12,8 +21,6 @@ import type { CrsfBench, Dialect } from "./settings.ts";
 type Unit = NonNullable<Dialect["unit"]>;
 type Ticks = readonly number[];
 
-/** 1049 µs. Above it, slot 2 and the other sticks, all low, spell Betaflight's orders to calibrate or save. */
-const BELOW_STICK_COMMANDS = 270;
 /** Two values this far apart cannot be taken for each other. */
 const APART = 8;
 /** How often a frame that is to be ignored is sent: a reading through MSP may miss one. */
@@ -27,7 +34,7 @@ const isNear = (ticks: number, value: number | undefined, unit: Unit) =>
   Math.abs(inUnit(ticks, unit) - (value ?? Number.NaN)) <= (unit === "µs" ? 1 : 0);
 
 /** Our side of a link to a sink: the receiver that feeds it RC frames. */
-export class Feeder {
+class Feeder {
   /** A value of slot 2 that only frames which must be ignored have. */
   private marked: { value: number; what: string } | undefined;
   private last = LOW;

@@ -2,7 +2,7 @@ import { concat, equal, hexByte } from "../../core/bytes.ts";
 import { Decoder, type Junk } from "../../core/frame.ts";
 import { quoted } from "../../core/text.ts";
 import type { Guard } from "../../core/wire.ts";
-import { CHANNEL_BYTES, FREE_SLOT, STILL_LOW, unpackChannels } from "./channels.ts";
+import { BELOW_STICK_COMMANDS, CHANNEL_BYTES, FREE_SLOT, STILL_LOW, unpackChannels } from "./channels.ts";
 import {
   BROADCAST,
   type CrsfFrame,
@@ -69,6 +69,8 @@ export class CrsfGuard implements Guard {
   constructor(
     private readonly settings: Settings,
     private readonly allowWrites: boolean,
+    /** Whether the DUT may be a flight controller, which takes orders from its sticks. */
+    private readonly obeysSticks = true,
   ) {}
 
   admit(bytes: Uint8Array): string | undefined {
@@ -111,7 +113,7 @@ export class CrsfGuard implements Guard {
     if (!this.allowWrites)
       return `a frame of type ${hexByte(type)} changes the device, which needs --allow-writes`;
     if (type === TYPE.channels)
-      return this.settings.simulator ? undefined : channelsRefusal(frame.subarray(1));
+      return this.settings.simulator ? undefined : channelsRefusal(frame.subarray(1), this.obeysSticks);
     // ExpressLRS takes two letters in place of the addresses for an order to bind or to start its bootloader.
     if (destination === BROADCAST || origin !== HOST)
       return "a write or command must go from us to one device";
@@ -134,11 +136,14 @@ export class CrsfGuard implements Guard {
 }
 
 /** `bytes` end with the CRC, which a parser that does not check the size reads as channels. */
-function channelsRefusal(bytes: Uint8Array): string | undefined {
+function channelsRefusal(bytes: Uint8Array, obeysSticks: boolean): string | undefined {
   if (bytes.length < CHANNEL_BYTES) return "the RC frame leaves some channels to chance";
   // Newer firmware reads an arming switch from what follows the channels.
   if (bytes.subarray(CHANNEL_BYTES, -1).some(Boolean)) return "the RC frame's extra bytes are not zero";
-  const high = unpackChannels(bytes).findIndex((ticks, slot) => slot !== FREE_SLOT && ticks > STILL_LOW);
+  const mostInFreeSlot = obeysSticks ? BELOW_STICK_COMMANDS : Infinity;
+  const high = unpackChannels(bytes).findIndex(
+    (ticks, slot) => ticks > (slot === FREE_SLOT ? mostInFreeSlot : STILL_LOW),
+  );
   return high < 0 ? undefined : `RC slot ${high + 1} is not low, and the DUT is not declared a simulator`;
 }
 

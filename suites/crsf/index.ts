@@ -2,6 +2,7 @@ import type { Peer, Role, Suite } from "../../core/suite.ts";
 import { mspGuard } from "../msp/guard.ts";
 import { describingCodec } from "./describe.ts";
 import { CrsfGuard } from "./guard.ts";
+import { mspLinkAmong } from "./observers.ts";
 import { Device } from "./reference/device.ts";
 import { Router } from "./reference/router.ts";
 import { Sink } from "./reference/sink.ts";
@@ -32,6 +33,10 @@ const role = (
   },
 });
 
+/** A sink's further links speak MSP. One that is read through MSP is taken for a flight controller. */
+const sinkGuard = (settings: Settings, allowWrites: boolean, link?: string, links: readonly string[] = []) =>
+  link ? mspGuard() : new CrsfGuard(settings, allowWrites, mspLinkAmong(links) !== undefined);
+
 export const crsf: Suite<Settings, Dialect> = {
   name: "crsf",
   title: "CRSF, the Crossfire protocol of RC receivers and flight controllers",
@@ -41,10 +46,7 @@ export const crsf: Suite<Settings, Dialect> = {
   settable: SETTABLE,
   roles: [
     { ...role("source", Source, sourceRules), commands: "sink" },
-    {
-      ...role("sink", Sink, sinkRules),
-      guard: (settings, allowWrites, link) => (link ? mspGuard() : new CrsfGuard(settings, allowWrites)),
-    },
+    { ...role("sink", Sink, sinkRules), guard: sinkGuard },
     role("device", Device, [cleanPing, ...linkRules, ...readRules, ...writeRules, ...commandRules]),
     role("router", Router, routerRules),
   ],

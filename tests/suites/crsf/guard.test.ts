@@ -15,8 +15,8 @@ import { request } from "../../../suites/msp/codec.ts";
 import { judgeInMemory, reasonsFor, tamper } from "../../support/memory.ts";
 import { commandFrame, effectsOf, framed, PARAMETERS } from "./model.ts";
 
-const guardOf = (allowWrites, set = {}, role = "device", link = undefined) =>
-  roleOf(crsf, role).guard(settingsOf(crsf, "current", set), allowWrites, link);
+const guardOf = (allowWrites, set = {}, role = "device", link = undefined, links = []) =>
+  roleOf(crsf, role).guard(settingsOf(crsf, "current", set), allowWrites, link, links);
 const verdict = (guard, bytes) => guard.admit(Uint8Array.from(bytes)) ?? "admitted";
 
 const read = (number, chunk = 0) => framed(0x2c, 0xee, 0xea, number, chunk);
@@ -192,9 +192,21 @@ test("a parameter is written only once the DUT has shown that it is no command",
 });
 
 test("only a declared simulator gets a raised throttle", () => {
-  const { bytes } = rcFrame(withSlot2(992).with(2, 1811));
+  const { bytes } = rcFrame(withSlot2(172).with(2, 1811));
   expect(verdict(guardOf(true, {}, "sink"), bytes)).toMatch(/slot 3 is not low/);
   expect(verdict(guardOf(true, { simulator: "true" }, "sink"), bytes)).toBe("admitted");
+});
+
+test.each([
+  ["a sink that is read through MSP", "sink", ["msp"], {}, 270],
+  ["a device", "device", [], {}, 270],
+  ["a sink that writes a file", "sink", [], {}, 2047],
+  ["a simulator", "sink", ["msp"], { simulator: "true" }, 2047],
+])("slot 2 of %s is admitted up to its limit", (_, role, links, set, most) => {
+  const values = [172, 270, 271, 992, 2047];
+  const isAdmitted = (value) =>
+    !guardOf(true, set, role, undefined, links).admit(rcFrame(withSlot2(value)).bytes);
+  expect(values.filter(isAdmitted)).toEqual(values.filter((value) => value <= most));
 });
 
 test("a sink's second link takes MSP reads alone", () => {
