@@ -1,16 +1,14 @@
 // How the rules put a packet to the DUT and read its JSON.
+
 import type { Bench } from "../../core/bench.ts";
 import { printable, quoted, shorten } from "../../core/text.ts";
 import { type Finding, fail } from "../../core/verdict.ts";
-import {
-  ask,
-  type ExerciseDialect,
-  type ExerciseSettings,
-  firstDifference,
-  type Reply,
-  typed,
-} from "../exercise/suite.ts";
+import { ask } from "../exercise/ask.ts";
+import { typed } from "../exercise/codec.ts";
+import { firstDifference, type Reply } from "../exercise/reply.ts";
+import type { ExerciseDialect, ExerciseSettings } from "../exercise/settings.ts";
 import { COORDINATES, encodePacket, type Report, reportOf, spacedHex, type Vehicle } from "./codec.ts";
+import { EXAMPLE } from "./vehicles.ts";
 
 export interface Dialect extends ExerciseDialect {
   /** It reads hex digits in upper case only. */
@@ -23,6 +21,8 @@ export type Field = keyof Report;
 export interface Answer extends Reply {
   json: Record<string, unknown> | undefined;
 }
+
+export const ALL = Object.keys(reportOf(EXAMPLE)) as Field[];
 
 const MOST_SEARCHED_CHARACTERS = 64 * 1024;
 const MOST_BRACES = 20;
@@ -62,6 +62,10 @@ export async function submit(bench: RaceBench, line: string, silenceMs?: number)
 /** The document's table says `datahora`, and its example `data_hora`. */
 export const fieldOf = ({ json }: Answer, field: Field): unknown =>
   field === "datahora" ? (json?.datahora ?? json?.data_hora) : json?.[field];
+
+/** Whether the answer is a decoded packet, right or wrong, and not a refusal. */
+export const isDecoded = (answer: Answer): boolean =>
+  ALL.filter((field) => fieldOf(answer, field) !== undefined).length > ALL.length / 2;
 
 /** The document's table has numbers, and its example puts them in quotes. */
 export const asNumber = (value: unknown): number =>

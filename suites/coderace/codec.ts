@@ -1,7 +1,7 @@
 import { ascii, concat, latin1, view } from "../../core/bytes.ts";
 
 const OPENING = "CODERACE";
-export const CLOSING = "2020";
+const CLOSING = "2020";
 const UNITS_PER_DEGREE = 1_800_000;
 const FIRST_YEAR = 2000;
 
@@ -33,7 +33,7 @@ export interface Report extends Vehicle {
   bytes_finais: string;
 }
 
-export const LENGTH_AT = OPENING.length;
+const LENGTH_AT = OPENING.length;
 const TEXTS_AT = 45;
 const FIXED_BYTES = TEXTS_AT + 2 + CLOSING.length;
 
@@ -70,6 +70,10 @@ export function encodePacket(vehicle: Vehicle): Uint8Array {
     ascii(CLOSING),
   );
 }
+
+/** `packet` with another `tamanho`. */
+export const claiming = (packet: Uint8Array, length: number): Uint8Array =>
+  concat(packet.subarray(0, LENGTH_AT), bigEndian(length, 2), packet.subarray(LENGTH_AT + 2));
 
 /** Reads every field as it stands, or gives undefined for too few bytes. */
 export function decodePacket(bytes: Uint8Array): Report | undefined {

@@ -1,10 +1,9 @@
-import { concat, view } from "../../core/bytes.ts";
+import { concat } from "../../core/bytes.ts";
 import { type Rule, unwritten } from "../../core/suite.ts";
-import { quoted } from "../../core/text.ts";
-import { check, fail, setUp } from "../../core/verdict.ts";
-import type { ExerciseSettings } from "../exercise/suite.ts";
+import { fail } from "../../core/verdict.ts";
+import type { ExerciseSettings } from "../exercise/settings.ts";
 import {
-  type Answer,
+  ALL,
   asNumber,
   type Comparison,
   type Dialect,
@@ -12,47 +11,32 @@ import {
   type Field,
   fieldFinding,
   fieldOf,
+  isDecoded,
   isEqual,
   lineFor,
   type RaceBench,
   submit,
 } from "./answer.ts";
-import { COORDINATES, encodePacket, LENGTH_AT, reportOf, spacedHex } from "./codec.ts";
+import { COORDINATES, claiming, encodePacket, reportOf, spacedHex } from "./codec.ts";
+import { expectRefused } from "./refusal.ts";
 import { EXAMPLE, EXAMPLE_LINE, letters, located, plainVehicle } from "./vehicles.ts";
 
 export const DOCUMENT = '"Code Race" 2020, the challenge';
 const table = (number: number) => `${DOCUMENT}, Tabela ${number}`;
 
-const ALL = Object.keys(reportOf(EXAMPLE)) as Field[];
 const BITS: Field[] = ["status", "satelites", "direcao"];
+const ALL_BUT_BITS = ALL.filter((field) => !BITS.includes(field));
 const TEXTS: Field[] = ["tamanho_regiao", "regiao", "tamanho_equipe", "equipe", "bytes_finais", "tamanho"];
 const CODES: Field[] = ["id_jogador", "id_equipe", "velocidade", "skin_veiculo", "tipo_veiculo"];
 
 const butForSign: Comparison = (actual, expected, field) =>
   isEqual(actual, expected, field) || (/^l(at|ng)_/.test(field) && isEqual(actual, -expected, field));
 
-/** Whether the answer is a decoded packet, right or wrong, and not a refusal. */
-const isDecoded = (answer: Answer): boolean =>
-  ALL.filter((field) => fieldOf(answer, field) !== undefined).length > ALL.length / 2;
-
-/** A violation if any of the `spoilt` packets gets JSON as if all were well. */
-async function expectRefused(bench: RaceBench, spoil: (packet: Uint8Array) => Record<string, Uint8Array>) {
-  const vehicle = plainVehicle(bench.random);
-  const began = bench.clock.now();
-  await setUp(() => expectFields(bench, [vehicle], []));
-  // Silence is a refusal too, once the DUT has had much longer than a good packet took.
-  const silenceMs = Math.min(bench.settings.timeLimit, 1000 + 3 * (bench.clock.now() - began));
-  for (const [defect, packet] of Object.entries(spoil(encodePacket(vehicle)))) {
-    const answer = await submit(bench, lineFor(bench, packet), silenceMs);
-    const flagsIt = Object.entries(answer.json ?? {}).some(([key, value]) =>
-      /^(err|inv[aá]lid)/i.test(key) ? Boolean(value) : /^(v[aá]lid|ok)/i.test(key) && value === false,
-    );
-    check(!isDecoded(answer) || flagsIt, {
-      expected: `a refusal of a packet ${defect}`,
-      observed: `JSON as if all were well: ${quoted(JSON.stringify(answer.json ?? {}))}`,
-      frame: answer.frame,
-    });
-  }
+/** The example mixes the cases of its digits; the DUT may know just one. */
+async function soleCase(bench: RaceBench): Promise<"lower" | "upper" | undefined> {
+  const reads = async (line: string) => !fieldFinding(await submit(bench, line), reportOf(EXAMPLE), ALL);
+  if (await reads(EXAMPLE_LINE.toLowerCase())) return "lower";
+  return (await reads(EXAMPLE_LINE.toUpperCase())) ? "upper" : undefined;
 }
 
 export const rules: Rule<ExerciseSettings, Dialect>[] = [
@@ -66,18 +50,12 @@ export const rules: Rule<ExerciseSettings, Dialect>[] = [
       const finding = fieldFinding(answer, reportOf(EXAMPLE), ALL);
       if (!finding) return;
       if (isDecoded(answer)) bench.establish();
-      // The example mixes the cases of its digits; the DUT may know just one.
-      for (const upperCase of answer.isOpen && !answer.output ? [] : [false, true]) {
-        const line = upperCase ? EXAMPLE_LINE.toUpperCase() : EXAMPLE_LINE.toLowerCase();
-        if (fieldFinding(await submit(bench, line), reportOf(EXAMPLE), ALL)) continue;
-        bench.dialect.upperCase = upperCase;
-        bench.establish();
-        fail({
-          ...finding,
-          cause: `The DUT reads hex digits in ${upperCase ? "upper" : "lower"} case only.`,
-        });
-      }
-      fail(finding);
+      const isMute = answer.isOpen && !answer.output;
+      const knownCase = isMute ? undefined : await soleCase(bench);
+      if (!knownCase) fail(finding);
+      bench.dialect.upperCase = knownCase === "upper";
+      bench.establish();
+      fail({ ...finding, cause: `The DUT reads hex digits in ${knownCase} case only.` });
     },
   },
   {
@@ -95,8 +73,7 @@ export const rules: Rule<ExerciseSettings, Dialect>[] = [
       };
       const high = { datahora: "2031-12-31 23:59:59", saude: 100, lng_atual: -179.99999 };
       const vehicles = [{}, {}, low, high].map((changes) => plainVehicle(bench.random, changes));
-      const fields = ALL.filter((field) => !BITS.includes(field));
-      return expectFields(bench, vehicles, fields, butForSign);
+      return expectFields(bench, vehicles, ALL_BUT_BITS, butForSign);
     },
   },
   {
@@ -162,11 +139,9 @@ export const rules: Rule<ExerciseSettings, Dialect>[] = [
     async run(bench) {
       const vehicle = plainVehicle(bench.random, { id_jogador: 0x1abcdef0, regiao: "JKLMNO" });
       const line = spacedHex(encodePacket(vehicle));
-      const fields = ALL.filter((field) => !BITS.includes(field));
-      for (const typed of [line, line.toUpperCase()]) {
-        const finding = fieldFinding(await submit(bench, typed), reportOf(vehicle), fields, butForSign);
-        const expected = `${finding?.expected} from digits in ${typed === line ? "lower" : "upper"} case`;
-        if (finding) fail({ ...finding, expected });
+      for (const [digits, typed] of Object.entries({ lower: line, upper: line.toUpperCase() })) {
+        const finding = fieldFinding(await submit(bench, typed), reportOf(vehicle), ALL_BUT_BITS, butForSign);
+        if (finding) fail({ ...finding, expected: `${finding.expected} from digits in ${digits} case` });
       }
     },
   },
@@ -200,16 +175,9 @@ export const rules: Rule<ExerciseSettings, Dialect>[] = [
     says: "A packet whose tamanho is not its length gets no JSON as if all were well.",
     source: unwritten("the table defines tamanho, but names no answer to a wrong one"),
     run: (bench) =>
-      expectRefused(bench, (packet) => {
-        const claiming = (length: number) => {
-          const copy = Uint8Array.from(packet);
-          view(copy).writeUInt16BE(length, LENGTH_AT);
-          return copy;
-        };
-        return {
-          "that claims 3 bytes more than it has": claiming(packet.length + 3),
-          "that claims 3 bytes fewer than it has": claiming(packet.length - 3),
-        };
-      }),
+      expectRefused(bench, (packet) => ({
+        "that claims 3 bytes more than it has": claiming(packet, packet.length + 3),
+        "that claims 3 bytes fewer than it has": claiming(packet, packet.length - 3),
+      })),
   },
 ];

@@ -2,7 +2,8 @@
 import { ascii, latin1 } from "../../core/bytes.ts";
 import type { Frame } from "../../core/frame.ts";
 import type { Wire } from "../../core/wire.ts";
-import { TIME_LIMIT_MS, typed } from "./suite.ts";
+import { typed } from "./codec.ts";
+import { TIME_LIMIT_MS } from "./settings.ts";
 
 /** What is typed next, however long that takes, or undefined once the input has ended. */
 export async function nextInput(wire: Wire<Frame>): Promise<Frame | undefined> {

@@ -7,9 +7,10 @@ export const LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
 export const ALPHABET = `${LETTERS} !",.?`;
 export const LONGEST_TEXT = 25;
 
+export const DIRECTIONS = ["encode", "decode"] as const;
+export type Direction = (typeof DIRECTIONS)[number];
 /** What the user types to choose each direction. */
 export const CHOICES = { encode: "1", decode: "2" };
-export type Direction = keyof typeof CHOICES;
 
 export const encode = (text: string): string => toHex(ascii(text)).toUpperCase();
 

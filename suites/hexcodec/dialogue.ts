@@ -1,16 +1,14 @@
-// How the rules hold the dialogue, and tell the answer from the prompts.
+// How the rules hold the dialogue, and judge its answer.
+
 import type { Bench } from "../../core/bench.ts";
+import type { Random } from "../../core/random.ts";
 import { quoted } from "../../core/text.ts";
 import { fail } from "../../core/verdict.ts";
-import {
-  ask,
-  type ExerciseDialect,
-  type ExerciseSettings,
-  firstDifference,
-  type Reply,
-  typed,
-} from "../exercise/suite.ts";
-import { ASKS_TEXT, CHOICES, type Direction, encode } from "./codec.ts";
+import { ask } from "../exercise/ask.ts";
+import { typed } from "../exercise/codec.ts";
+import { firstDifference, type Reply } from "../exercise/reply.ts";
+import type { ExerciseDialect, ExerciseSettings } from "../exercise/settings.ts";
+import { ASKS_TEXT, CHOICES, DIRECTIONS, type Direction, encode, LETTERS } from "./codec.ts";
 
 export interface Dialect extends ExerciseDialect {
   /** How the second prompt ends, where it is not the document's. */
@@ -23,6 +21,10 @@ export interface Dialogue extends Reply {
   input: string;
   expected: string;
 }
+
+/** Random letters. J and z make sure that their hex has digits above 9. */
+export const word = (random: Random, length: number): string =>
+  random.shuffle([..."Jz", ...Array.from({ length: length - 2 }, () => random.pick(LETTERS))]).join("");
 
 /** Has the DUT turn `text` into hex, or its hex back into it. */
 export async function converse(
@@ -38,14 +40,6 @@ export async function converse(
     isAnswered: (output) => output.toUpperCase().includes(expected.toUpperCase()),
   });
   return { ...reply, input, expected };
-}
-
-/** All that comes before the answer, however it is worded. The answer must not start with a space. */
-export function promptsIn({ output, expected }: Dialogue): string {
-  const at = output.toUpperCase().indexOf(expected.toUpperCase());
-  const before = at < 0 ? output : output.slice(0, at);
-  const asWritten = /^.*?Digite o texto:\s+/s.exec(before)?.[0];
-  return asWritten ?? (at < 0 ? (/^.*[:>?]\s*/s.exec(output)?.[0] ?? "") : before);
 }
 
 /** The line that follows the prompts. */
@@ -68,4 +62,8 @@ export async function expectConverted(bench: HexBench, direction: Direction, tex
     const finding = firstDifference(`${quoted(input)} ${direction}d as`, expected, compared, dialogue);
     fail(keptBreak ? { ...finding, cause: "The line break that fgets keeps was encoded too." } : finding);
   }
+}
+
+export async function expectBothWays(bench: HexBench, texts: string[]): Promise<void> {
+  for (const direction of DIRECTIONS) await expectConverted(bench, direction, texts);
 }

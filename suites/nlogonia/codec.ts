@@ -1,6 +1,6 @@
 import type { Frame } from "../../core/frame.ts";
 import { count } from "../../core/text.ts";
-import { typed } from "../exercise/suite.ts";
+import { typed } from "../exercise/codec.ts";
 
 export const HIGHEST_NUMBER = 2 ** 31;
 export const LONGEST_MESSAGE = 2 ** 20;

@@ -3,11 +3,12 @@ import type { Bench } from "../../core/bench.ts";
 import type { Frame } from "../../core/frame.ts";
 import { quoted } from "../../core/text.ts";
 import { type Finding, fail } from "../../core/verdict.ts";
-import { ask, firstDifference, type Reply } from "../exercise/suite.ts";
+import { ask } from "../exercise/ask.ts";
+import { firstDifference, type Reply } from "../exercise/reply.ts";
 import { bytesAtMost, linesOf, type Traffic } from "./codec.ts";
 import { type Dialect, END_OF_TRANSMISSION, type Settings } from "./settings.ts";
 
-export type MessageBench = Bench<Settings, Dialect>;
+type MessageBench = Bench<Settings, Dialect>;
 
 export function deliver(bench: MessageBench, traffic: Traffic, limitMs?: number): Promise<Reply> {
   const { endOfInput } = bench.settings;

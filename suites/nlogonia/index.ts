@@ -1,5 +1,6 @@
 import type { Suite } from "../../core/suite.ts";
-import { lineCodec, TIME_LIMIT_MS } from "../exercise/suite.ts";
+import { lineCodec } from "../exercise/codec.ts";
+import { TIME_LIMIT_MS } from "../exercise/settings.ts";
 import { LONGEST_MESSAGE } from "./codec.ts";
 import { Program } from "./program.ts";
 import { DOCUMENT, rules } from "./rules.ts";

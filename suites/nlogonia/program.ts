@@ -21,13 +21,14 @@ export class Program {
     const wire = open(bulkCodec);
     const end = String.fromCharCode(settings.endOfInput ?? END_OF_TRANSMISSION);
     let unfinished = "";
-    for (let isOver = false; !isOver; ) {
+    for (;;) {
       const part = await nextInput(wire);
+      // An input that ends by itself may lack its last line break.
       const [text = "", afterEnd] = (part ? latin1(part.bytes) : `\n${end}`).split(end);
       const lines = (unfinished + text).split("\n");
       unfinished = lines.pop() ?? "";
       for (const packet of lines.map(readPacket)) if (packet) this.take(packet);
-      isOver = afterEnd !== undefined;
+      if (afterEnd !== undefined) break;
     }
     await print(wire, `${this.message()}\n`);
   }

@@ -1,10 +1,10 @@
 import { latin1 } from "../../core/bytes.ts";
-import type { Random } from "../../core/random.ts";
 import type { Rule } from "../../core/suite.ts";
 import { fail, undecided } from "../../core/verdict.ts";
 import { FIRST_CHARACTER, HIGHEST_NUMBER, LAST_CHARACTER, LONGEST_MESSAGE, type Traffic } from "./codec.ts";
 import { deliver, expectMessage, holdsMessage, messageFinding } from "./delivery.ts";
 import type { Dialect, Settings } from "./settings.ts";
+import { LETTERS, plain, scattered } from "./traffic.ts";
 
 export const DOCUMENT = 'Ribas, "Mensagens Nlogoniences"';
 const INTRODUCTION = `${DOCUMENT}, introduction`;
@@ -15,30 +15,11 @@ const EXAMPLE: Traffic = {
   first: 524,
   order: [7, 4, 4, 2, 7, 3, 2, 1, 6, 5, 5, 7, 0, 5],
 };
-const LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
 const COPIES = 3;
 
 const NO_END =
   "The DUT did not answer, but this link has no end of input: linkproof sent Ctrl-D (04) in its place. " +
   "Have the DUT answer at that byte, or name another with --set end-of-input. If it does, check the wiring and the baud rate.";
-
-/** Letters that all differ, in order, with numbers of six digits: no rule's ground. */
-function plain(random: Random, characters: Iterable<string> = LETTERS, length = 20): Traffic {
-  const message = random.shuffle([...characters]).slice(0, length);
-  const first = random.integer(100, 998) * 1000 + random.integer(0, 800);
-  return { message: message.join(""), first, order: [...message.keys()] };
-}
-
-/** Every place of a message `copies` times, shuffled in place: a list of objects would take too much memory. */
-function scattered(random: Random, length: number, copies: number): Uint32Array {
-  const order = new Uint32Array(length * copies);
-  for (let filled = 0; filled < order.length; filled++) {
-    const other = random.integer(0, filled);
-    order[filled] = order[other] ?? 0;
-    order[other] = filled % length;
-  }
-  return order;
-}
 
 export const rules: Rule<Settings, Dialect>[] = [
   {
@@ -136,11 +117,8 @@ export const rules: Rule<Settings, Dialect>[] = [
         bench.note(`The message had only ${maxSize} characters, as max-size says.`);
       const message = latin1(new Uint8Array(maxSize).map(() => random.pick(LETTERS).charCodeAt(0)));
       const first = random.integer(1, 7) * 1_000_000 + random.integer(0, 900_000);
-      return expectMessage(
-        bench,
-        { message, first, order: scattered(random, maxSize, COPIES) },
-        longestTimeLimit,
-      );
+      const order = scattered(random, maxSize, COPIES);
+      return expectMessage(bench, { message, first, order }, longestTimeLimit);
     },
   },
 ];

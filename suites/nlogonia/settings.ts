@@ -1,5 +1,5 @@
 import { byteSetting, durationSetting, integerSetting, type Settable } from "../../core/settings.ts";
-import { type ExerciseDialect, type ExerciseSettings, timeLimit } from "../exercise/suite.ts";
+import { type ExerciseDialect, type ExerciseSettings, timeLimit } from "../exercise/settings.ts";
 import { LONGEST_MESSAGE } from "./codec.ts";
 
 /** Ctrl-D, which a terminal in its default mode turns into the end of input. */

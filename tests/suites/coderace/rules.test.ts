@@ -6,7 +6,7 @@ import { decodePacket, encodePacket, hasLength, hasMarkers } from "../../../suit
 import { coderace } from "../../../suites/coderace/index.ts";
 import { Program } from "../../../suites/coderace/program.ts";
 import { EXAMPLE, EXAMPLE_LINE } from "../../../suites/coderace/vehicles.ts";
-import { lineCodec } from "../../../suites/exercise/suite.ts";
+import { lineCodec } from "../../../suites/exercise/codec.ts";
 import { proveRules } from "../../support/catalogue.ts";
 import { readVectors } from "../../support/codec.ts";
 import { judgeInMemory, resultOf, rulesWith } from "../../support/memory.ts";
@@ -103,6 +103,6 @@ test("a cut or padded packet is never sound, and no output breaks the reader", (
         expect(objectIn(`${text}\n${JSON.stringify(golden.json)}`)).toEqual(golden.json);
       },
     ),
-    { seed: 1, numRuns: 100 },
+    { seed: 1, numRuns: Number(process.env.FUZZ_RUNS ?? 100) },
   );
 });

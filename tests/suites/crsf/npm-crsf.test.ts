@@ -20,7 +20,7 @@ import { describingCodec } from "../../../suites/crsf/describe.ts";
 import { CURRENT } from "../../../suites/crsf/editions.ts";
 import { pack } from "../../../suites/crsf/layout.ts";
 
-const quick = { seed: 1, numRuns: 30 };
+const runs = { seed: 1, numRuns: Number(process.env.FUZZ_RUNS ?? 30) };
 
 function theirFrames(bytes) {
   const frames = [];
@@ -59,7 +59,7 @@ test.each([
       expect(theirValues(ours)).toEqual(values);
       expect(decodeAll(describingCodec(CURRENT), theirs).map((frame) => frame.fields)).toEqual([fields]);
     }),
-    quick,
+    runs,
   );
 });
 
@@ -73,7 +73,7 @@ test("the package crsf writes and reads RC frames as we do", () => {
       const theirs = serialize(new RCChannelsPacked(...exact.map(microseconds)).crossfireFrame);
       expect(toHex(rcFrame(exact).bytes)).toBe(toHex(theirs));
     }),
-    quick,
+    runs,
   );
 });
 

@@ -1,12 +1,11 @@
 import { expect, test } from "vitest";
-import { ascii } from "../../../core/bytes.ts";
+import { lineCodec } from "../../../suites/exercise/codec.ts";
 import { nextInput } from "../../../suites/exercise/program.ts";
-import { lineCodec } from "../../../suites/exercise/suite.ts";
 import { ALPHABET, ASKS_CHOICE, ASKS_TEXT, decode, encode } from "../../../suites/hexcodec/codec.ts";
 import { hexcodec } from "../../../suites/hexcodec/index.ts";
 import { Program } from "../../../suites/hexcodec/program.ts";
 import { proveRules } from "../../support/catalogue.ts";
-import { fuzzCodec, readVectors } from "../../support/codec.ts";
+import { readVectors } from "../../support/codec.ts";
 import { judgeInMemory, resultOf, rulesWith } from "../../support/memory.ts";
 
 const variant = (steps) => (peer) => Object.assign(new Program(peer.wire(lineCodec)), steps).run();
@@ -104,5 +103,3 @@ test.each(readVectors("hexcodec"))("golden text: $name", ({ text, hex }) => {
 });
 
 test("the alphabet has 58 characters", () => expect(new Set(ALPHABET).size).toBe(58));
-
-fuzzCodec("the line codec", () => lineCodec, ["1\n", "Hello World!\r\n", ASKS_TEXT].map(ascii));
