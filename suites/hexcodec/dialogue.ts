@@ -26,6 +26,13 @@ export interface Dialogue extends Reply {
 export const word = (random: Random, length: number): string =>
   random.shuffle([..."Jz", ...Array.from({ length: length - 2 }, () => random.pick(LETTERS))]).join("");
 
+/** What follows the second prompt, or all the output if there is none. */
+function afterPrompts({ dialect }: HexBench, direction: Direction, output: string): string {
+  const promptEnd = dialect.promptEnds?.[direction] ?? ASKS_TEXT;
+  const at = output.indexOf(promptEnd);
+  return at < 0 ? output : output.slice(at + promptEnd.length);
+}
+
 /** Has the DUT turn `text` into hex, or its hex back into it. */
 export async function converse(
   bench: HexBench,
@@ -37,16 +44,15 @@ export async function converse(
   const reply = await ask(bench, {
     input: [typed(`${CHOICES[direction]}\n`), typed(`${input}\n`)],
     endsInput,
-    isAnswered: (output) => output.toUpperCase().includes(expected.toUpperCase()),
+    isAnswered: (output) =>
+      afterPrompts(bench, direction, output).toUpperCase().includes(expected.toUpperCase()),
   });
   return { ...reply, input, expected };
 }
 
 /** The line that follows the prompts. */
 export function answerIn(bench: HexBench, direction: Direction, { output }: Dialogue): string {
-  const promptEnd = bench.dialect.promptEnds?.[direction] ?? ASKS_TEXT;
-  const at = output.indexOf(promptEnd);
-  const [line = ""] = output.slice(at < 0 ? 0 : at + promptEnd.length).split(/\r?\n/, 1);
+  const [line = ""] = afterPrompts(bench, direction, output).split(/\r?\n/, 1);
   return line;
 }
 

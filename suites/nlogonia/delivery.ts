@@ -10,6 +10,10 @@ import { type Dialect, END_OF_TRANSMISSION, type Settings } from "./settings.ts"
 
 type MessageBench = Bench<Settings, Dialect>;
 
+/** Whether a line of `output` is the message, or ends with it after a prompt. */
+export const holdsMessage = (output: string, message: string): boolean =>
+  output.split("\n").some((line) => line.trim().split(/\s/).at(-1) === message);
+
 export function deliver(bench: MessageBench, traffic: Traffic, limitMs?: number): Promise<Reply> {
   const { endOfInput } = bench.settings;
   const bytes = Uint8Array.of(endOfInput ?? END_OF_TRANSMISSION);
@@ -19,14 +23,10 @@ export function deliver(bench: MessageBench, traffic: Traffic, limitMs?: number)
     inputBytes: bytesAtMost(traffic),
     endsInput: endOfInput === undefined,
     endMark,
-    isAnswered: (output) => output.includes(traffic.message),
+    isAnswered: (output) => holdsMessage(output, traffic.message),
     limitMs,
   });
 }
-
-/** Whether a line of `output` is the message, or ends with it after a prompt. */
-export const holdsMessage = (output: string, message: string): boolean =>
-  output.split("\n").some((line) => line.trim().split(/\s/).at(-1) === message);
 
 /** What is wrong with the answer, if anything. Blanks at the end of the output do not count. */
 export function messageFinding(bench: MessageBench, { message }: Traffic, reply: Reply): Finding | undefined {

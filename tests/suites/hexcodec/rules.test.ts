@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { sleep } from "../../../core/clock.ts";
 import { lineCodec } from "../../../suites/exercise/codec.ts";
 import { nextInput } from "../../../suites/exercise/program.ts";
 import { ALPHABET, ASKS_CHOICE, ASKS_TEXT, decode, encode } from "../../../suites/hexcodec/codec.ts";
@@ -73,6 +74,22 @@ test.each([
   const program = printing((text) => text.replace("\n", end));
   const { record } = await judgeInMemory(hexcodec, "program", program);
   expect(rulesWith(record, "pass")).toHaveLength(9);
+});
+
+test("a letter of the prompts is not taken for the answer of a slow program", async () => {
+  const answers = new Set();
+  const slow = variant({
+    async print(text) {
+      if (text.endsWith("\n")) await sleep(this.wire.clock, 1000);
+      answers.add(text);
+      return Program.prototype.print.call(this, text);
+    },
+  });
+  for (let seed = 1; seed <= 20; seed++) {
+    const { record } = await judgeInMemory(hexcodec, "program", slow, { seed, only: ["*.single"] });
+    expect(rulesWith(record, "pass")).toEqual(["prompts", "single"]);
+  }
+  expect(answers).toContain("X\n");
 });
 
 test("a failure shows the first difference and its cause", async () => {

@@ -7,6 +7,7 @@ import { nextInput, print } from "../../../suites/exercise/program.ts";
 import { linesOf, readPacket } from "../../../suites/nlogonia/codec.ts";
 import { nlogonia } from "../../../suites/nlogonia/index.ts";
 import { Program } from "../../../suites/nlogonia/program.ts";
+import { LETTERS } from "../../../suites/nlogonia/traffic.ts";
 import { proveRules } from "../../support/catalogue.ts";
 import { readVectors } from "../../support/codec.ts";
 import { judgeInMemory, resultOf, rulesWith, tamper } from "../../support/memory.ts";
@@ -96,6 +97,18 @@ test("the user sets the longest message's time limit", async () => {
     only: ["*.longest"],
   });
   expect(resultOf(record, "longest").verdict).toBe("pass");
+});
+
+test("a letter of a prompt is not taken for the answer of a slow program", async () => {
+  const prompting = async (peer) => {
+    const wire = peer.wire(lineCodec);
+    await print(wire, `${LETTERS}:\n`);
+    await sleep(peer.clock, 1000);
+    await new Program().run({ ...peer, wire: () => wire });
+  };
+  const record = await judge(prompting, { only: ["*.single"] });
+  expect(rulesWith(record, "fail")).toEqual(["example"]);
+  expect(rulesWith(record, "pass")).toEqual(["single"]);
 });
 
 test("a memorised answer passes the example alone", async () => {
