@@ -1,8 +1,9 @@
 import { ascii, equal } from "../../core/bytes.ts";
 import type { Frame } from "../../core/frame.ts";
+import { serve } from "../../core/serve.ts";
 import type { Wire } from "../../core/wire.ts";
 import { encode, ID, type Message } from "../msp/codec.ts";
-import { FOREVER_MS, ObligingController } from "../msp/controller.ts";
+import { ObligingController } from "../msp/controller.ts";
 import { ACK, answerTo, COMMAND, type Packet, sizeFrom, type Traffic } from "./codec.ts";
 import { VirtualEsc } from "./esc.ts";
 import { has, MODES, type Settings } from "./settings.ts";
@@ -24,12 +25,11 @@ export class Interface {
     this.isIn4Way = !settings.passthrough;
   }
 
-  async serve(wire: Wire<Traffic>): Promise<void> {
-    while (!wire.closed) {
-      const frame = await wire.poll(FOREVER_MS);
-      const response = frame && frame.kind !== "junk" && this.respond(frame);
+  serve(wire: Wire<Traffic>): Promise<void> {
+    return serve(wire, async (frame) => {
+      const response = frame.kind !== "junk" && this.respond(frame);
       if (response) await wire.send(response);
-    }
+    });
   }
 
   respond(frame: Traffic): Frame | undefined {

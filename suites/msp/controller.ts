@@ -1,5 +1,6 @@
 import { ascii, concat } from "../../core/bytes.ts";
 import { type Codec, junk } from "../../core/frame.ts";
+import { serve } from "../../core/serve.ts";
 import type { Wire } from "../../core/wire.ts";
 import {
   encode,
@@ -15,7 +16,6 @@ import {
 } from "./codec.ts";
 
 const MOST_PAYLOAD = 192;
-export const FOREVER_MS = 3_600_000;
 
 /** What a flight controller parses with: it gives up on a frame that it has no room for. */
 export const controllerCodec: Codec<Message> = {
@@ -46,11 +46,10 @@ export class Controller {
   /** Roll, pitch, yaw, throttle and the AUX channels. */
   protected channels = [1500, 1500, 1500, 1000, 1000, 1000, 1000, 1000];
 
-  async serve(wire: Wire<Message>): Promise<void> {
-    while (!wire.closed) {
-      const frame = await wire.poll(FOREVER_MS);
-      if (frame && frame.kind !== "junk" && this.accepts(frame)) await this.respond(wire, frame);
-    }
+  serve(wire: Wire<Message>): Promise<void> {
+    return serve(wire, async (frame) => {
+      if (frame.kind !== "junk" && this.accepts(frame)) await this.respond(wire, frame);
+    });
   }
 
   answer(request: Message): Message {

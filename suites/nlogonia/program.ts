@@ -1,8 +1,9 @@
 import { latin1 } from "../../core/bytes.ts";
 import type { Codec, Frame } from "../../core/frame.ts";
+import { nextFrame } from "../../core/serve.ts";
 import type { Peer } from "../../core/suite.ts";
 import { count } from "../../core/text.ts";
-import { nextInput, print } from "../exercise/program.ts";
+import { print } from "../exercise/program.ts";
 import { type Packet, readPacket } from "./codec.ts";
 import { END_OF_TRANSMISSION, type Settings } from "./settings.ts";
 
@@ -22,7 +23,7 @@ export class Program {
     const end = String.fromCharCode(settings.endOfInput ?? END_OF_TRANSMISSION);
     let unfinished = "";
     for (;;) {
-      const part = await nextInput(wire);
+      const part = await nextFrame(wire);
       // An input that ends by itself may lack its last line break.
       const [text = "", afterEnd] = (part ? latin1(part.bytes) : `\n${end}`).split(end);
       const lines = (unfinished + text).split("\n");

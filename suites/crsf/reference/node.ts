@@ -1,25 +1,11 @@
-import type { Frame } from "../../../core/frame.ts";
+import { serve } from "../../../core/serve.ts";
 import type { Peer } from "../../../core/suite.ts";
-import type { Received, Wire } from "../../../core/wire.ts";
+import type { Wire } from "../../../core/wire.ts";
 import { type CrsfFrame, extended, firmwareCodec, TYPE } from "../codec.ts";
 import { DEVICE_INFO } from "../editions.ts";
 import type { Heard } from "../host.ts";
 import { pack } from "../layout.ts";
 import type { Settings } from "../settings.ts";
-
-const LOOK_MS = 60_000;
-
-/** Hands all that comes on a link to `handle`, until the link ends. */
-export async function serve<F extends Frame>(
-  wire: Wire<F>,
-  handle: (frame: Received<F>) => Promise<void> | void,
-): Promise<void> {
-  for (;;) {
-    const frame = await wire.poll(LOOK_MS);
-    if (frame) await handle(frame);
-    else if (wire.closed) return;
-  }
-}
 
 export const deviceInfo = (destination: number, origin: number, name: string, parameters = 0): CrsfFrame =>
   extended(TYPE.deviceInfo, destination, origin, pack(DEVICE_INFO, { name, "firmware ID": 1, parameters }));

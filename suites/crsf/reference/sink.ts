@@ -1,9 +1,10 @@
 import { ascii } from "../../../core/bytes.ts";
+import { serve } from "../../../core/serve.ts";
 import { encode, ID, mspCodec, packWords } from "../../msp/codec.ts";
 import { CHANNEL_BYTES, CHANNELS, microseconds, unpackChannels } from "../channels.ts";
 import { type CrsfFrame, TYPE } from "../codec.ts";
 import { mspLinkAmong } from "../observers.ts";
-import { Node, serve } from "./node.ts";
+import { Node } from "./node.ts";
 
 /** Takes RC frames. It stores a line of microseconds for each change, and answers MSP_RC on a second link. */
 export class Sink extends Node {

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { sleep } from "../../../core/clock.ts";
+import { nextFrame } from "../../../core/serve.ts";
 import { lineCodec } from "../../../suites/exercise/codec.ts";
-import { nextInput } from "../../../suites/exercise/program.ts";
 import { ALPHABET, ASKS_CHOICE, ASKS_TEXT, decode, encode } from "../../../suites/hexcodec/codec.ts";
 import { hexcodec } from "../../../suites/hexcodec/index.ts";
 import { Program } from "../../../suites/hexcodec/program.ts";
@@ -59,7 +59,7 @@ proveRules(hexcodec, {
         async program({ wire }) {
           const opened = wire(lineCodec);
           await new Program(opened).run();
-          await nextInput(opened);
+          await nextFrame(opened);
         },
       },
     ],

@@ -1,9 +1,10 @@
 import { expect, test } from "vitest";
 import { concat, latin1 } from "../../../core/bytes.ts";
 import { sleep } from "../../../core/clock.ts";
+import { nextFrame } from "../../../core/serve.ts";
 import { memoryDut } from "../../../drivers/memory.ts";
 import { lineCodec } from "../../../suites/exercise/codec.ts";
-import { nextInput, print } from "../../../suites/exercise/program.ts";
+import { print } from "../../../suites/exercise/program.ts";
 import { linesOf, readPacket } from "../../../suites/nlogonia/codec.ts";
 import { nlogonia } from "../../../suites/nlogonia/index.ts";
 import { Program } from "../../../suites/nlogonia/program.ts";
@@ -143,7 +144,7 @@ test("where a link cannot end its input, Ctrl-D does", async () => {
 test("a program that waits for a true end of input there is undecided, unless the user names a byte", async () => {
   const waits = async ({ wire }) => {
     const opened = wire(lineCodec);
-    while (await nextInput(opened));
+    while (await nextFrame(opened));
     await print(opened, "OI_MUNDO\n");
   };
   const example = resultOf(await judge(waits, onLink(waits)), "example");
