@@ -1,16 +1,27 @@
-import type { Bench, Session } from "../../core/bench.ts";
-import { showBytes } from "../../core/bytes.ts";
+import type { Session } from "../../core/bench.ts";
+import { hexByte, showBytes } from "../../core/bytes.ts";
 import type { Frame, Junk } from "../../core/frame.ts";
 import { check, fail, setUp, succeeds, undecided } from "../../core/verdict.ts";
 import type { Wire } from "../../core/wire.ts";
 import { ID } from "../msp/codec.ts";
 import { insist } from "../msp/probes.ts";
-import { ACK, ackName, answerCodec, COMMAND, command, type Packet, type Traffic } from "./codec.ts";
+import {
+  ACK,
+  ALIVE,
+  ackName,
+  answerCodec,
+  COMMAND,
+  command,
+  ENTER,
+  EXIT,
+  type Packet,
+  type Traffic,
+} from "./codec.ts";
+import type { Mode } from "./esc.ts";
 import { modeOf } from "./esc.ts";
-import { ALIVE, ENTER, EXIT, QUERIES, strayRefusal } from "./guard.ts";
-import type { Dialect, Mode, Settings } from "./settings.ts";
+import { QUERIES, strayRefusal } from "./guard.ts";
+import type { FourwayBench } from "./settings.ts";
 
-type FourwayBench = Bench<Settings, Dialect>;
 type Heard = Traffic | Junk;
 
 /** Our side of a rule against an interface: a patient host that hands the board back as it found it. */
@@ -106,11 +117,8 @@ export class Client {
 
   /** As `ask`, but any other code than `ack` is a violation. */
   async expect(packet: Packet, ack: number = ACK.OK, damaged?: Frame): Promise<Packet> {
-    return expectAck(
-      await this.ask(packet, damaged),
-      ack,
-      `${packet.label}${damaged ? " with a wrong CRC" : ""}`,
-    );
+    const subject = `${packet.label}${damaged ? " with a wrong CRC" : ""}`;
+    return expectAck(await this.ask(packet, damaged), ack, subject);
   }
 
   /** InitFlash, with a Reset at the end to start the ESC again. Undefined if no ESC answers there. */
@@ -173,7 +181,7 @@ export function expectAck(frame: Packet, ack: number, subject: string): Packet {
 
 /** A violation unless an answer's parameter is one byte, and one of `values`. */
 export function expectParam(frame: Packet, ...values: number[]): void {
-  const expected = `the parameter ${[...new Set(values)].map((value) => showBytes(Uint8Array.of(value))).join(" or ")}`;
+  const expected = `the parameter ${[...new Set(values)].map(hexByte).join(" or ")}`;
   const isRight = frame.params.length === 1 && values.some((value) => value === frame.params[0]);
   check(isRight, { expected, observed: showBytes(frame.params), frame });
 }

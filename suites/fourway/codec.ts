@@ -2,7 +2,7 @@ import { concat, hexByte, showBytes, view } from "../../core/bytes.ts";
 import { crc16 } from "../../core/crc.ts";
 import { type Codec, type Frame, type Junk, junk } from "../../core/frame.ts";
 import { count } from "../../core/text.ts";
-import { type Message, START as MSP_START, mspCodec } from "../msp/codec.ts";
+import { ID, type Message, START as MSP_START, mspCodec, request } from "../msp/codec.ts";
 
 export const COMMAND = {
   TestAlive: 0x30,
@@ -98,6 +98,11 @@ export const answerTo = (
   ack: number,
   params: Uint8Array | readonly number[] = [0],
 ): Packet => encode("answer", command, address, concat(params), ack);
+
+/** It puts a flight controller into 4-way mode. */
+export const ENTER = request(1, ID.SET_PASSTHROUGH);
+export const ALIVE = command(COMMAND.TestAlive);
+export const EXIT = command(COMMAND.Exit);
 
 function stray(bytes: Uint8Array, start: number): Junk {
   const next = bytes.findIndex((byte, at) => at > 0 && (byte === start || byte === MSP_START));

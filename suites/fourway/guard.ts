@@ -1,24 +1,22 @@
 import { concat, equal, hexByte } from "../../core/bytes.ts";
 import { decodeAll } from "../../core/frame.ts";
 import type { Guard } from "../../core/wire.ts";
-import { ID, START as MSP_START, request } from "../msp/codec.ts";
+import { START as MSP_START } from "../msp/codec.ts";
 import { mspRefusal } from "../msp/guard.ts";
 import {
   ACK,
+  ALIVE,
   answerCodec,
   COMMAND,
-  command,
   commandCodec,
   commandName,
+  ENTER,
+  EXIT,
   type Packet,
   START,
   UNUSED_COMMAND,
 } from "./codec.ts";
 import { SCRATCH_EEPROM_BYTES, type Settings } from "./settings.ts";
-
-export const ENTER = request(1, ID.SET_PASSTHROUGH);
-export const ALIVE = command(COMMAND.TestAlive);
-export const EXIT = command(COMMAND.Exit);
 
 const { TestAlive, ProtocolGetVersion, GetName, GetVersion } = COMMAND;
 /** The allow-list: commands that concern the interface alone, and change nothing. */

@@ -1,10 +1,9 @@
 import { equal } from "../../core/bytes.ts";
 import { check, fail, RESENDS } from "../../core/verdict.ts";
 import type { Wire } from "../../core/wire.ts";
-import { ACK, COMMAND, command, type Packet, type Traffic } from "./codec.ts";
-import { hasLargePages, modeOf } from "./esc.ts";
-import { ALIVE, ENTER, EXIT } from "./guard.ts";
-import { has, pageSizeOf, type Settings } from "./settings.ts";
+import { ACK, ALIVE, COMMAND, command, ENTER, EXIT, type Packet, type Traffic } from "./codec.ts";
+import { has, hasLargePages, modeOf, pageSizeOf } from "./esc.ts";
+import type { Settings } from "./settings.ts";
 
 const CHUNK = 128;
 

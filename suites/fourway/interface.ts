@@ -5,8 +5,9 @@ import type { Wire } from "../../core/wire.ts";
 import { encode, ID, type Message } from "../msp/codec.ts";
 import { ObligingController } from "../msp/controller.ts";
 import { ACK, answerTo, COMMAND, type Packet, sizeFrom, type Traffic } from "./codec.ts";
-import { VirtualEsc } from "./esc.ts";
-import { has, MODES, type Settings } from "./settings.ts";
+import { has, MODES } from "./esc.ts";
+import type { Settings } from "./settings.ts";
+import { VirtualEsc } from "./virtual-esc.ts";
 
 const CHANNELS = 4;
 const { InitFlash, Reset, ClockLow, EraseAll, PageErase, Read, Write, ReadEeprom, WriteEeprom, Verify } =

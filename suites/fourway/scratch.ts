@@ -3,8 +3,8 @@ import { count } from "../../core/text.ts";
 import { check, setUp, skip, succeeds } from "../../core/verdict.ts";
 import type { Client } from "./client.ts";
 import { COMMAND, command, type Packet, showAddress } from "./codec.ts";
-import { hasLargePages } from "./esc.ts";
-import { has, type Mode, pageSizeOf, SCRATCH_EEPROM_BYTES, type Settings } from "./settings.ts";
+import { has, hasLargePages, type Mode, pageSizeOf } from "./esc.ts";
+import { SCRATCH_EEPROM_BYTES, type Settings } from "./settings.ts";
 
 /** The largest flash page of the Atmel chips, whose boot loaders write a page at a time. */
 const CHUNK = 128;

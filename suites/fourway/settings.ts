@@ -1,3 +1,4 @@
+import type { Bench } from "../../core/bench.ts";
 import {
   choiceSetting,
   durationSetting,
@@ -6,24 +7,7 @@ import {
   type Settable,
 } from "../../core/settings.ts";
 import type { Profile, Rule } from "../../core/suite.ts";
-
-/** The kinds of ESC link, in the order of SetMode's parameter. */
-export const MODES = ["c2", "silabs", "atmel", "simonk", "arm"] as const;
-export type Mode = (typeof MODES)[number];
-
-/** The kinds that a feature is given to, where that is not all of them. */
-const GIVEN_TO = {
-  PageErase: ["c2", "silabs", "arm"],
-  EEPROM: ["atmel", "simonk"],
-  ClockLow: ["c2"],
-  "address FFFF": ["silabs", "atmel", "simonk"],
-} as const;
-
-export const has = (mode: Mode, feature: keyof typeof GIVEN_TO): boolean =>
-  GIVEN_TO[feature].some((each) => each === mode);
-
-/** What PageErase counts in. */
-export const pageSizeOf = (mode: Mode): number => (mode === "arm" ? 1024 : 512);
+import { MODES, type Mode } from "./esc.ts";
 
 /** How many bytes from `scratch-eeprom` on may be written. */
 export const SCRATCH_EEPROM_BYTES = 8;
@@ -107,3 +91,4 @@ export interface Dialect {
 }
 
 export type FourwayRule = Rule<Settings, Dialect>;
+export type FourwayBench = Bench<Settings, Dialect>;

@@ -25,9 +25,10 @@ export interface Message extends Frame {
 }
 
 export const START = 0x24;
-/** The byte after `$`. */
+/** By the byte after `$`, which is M or X. */
 export const VERSIONS: Readonly<Record<number, Version>> = { 77: 1, 88: 2 };
 export const HEADER_SIZE = { 1: 5, 2: 8 } as const;
+/** By the direction byte. */
 const KINDS: Readonly<Record<number, Kind>> = { 60: "request", 62: "reply", 33: "error" };
 const DIRECTIONS = { request: "<", reply: ">", error: "!" };
 const CHECKSUMS = { 1: xor8, 2: crc(8, 0xd5) };
@@ -58,15 +59,17 @@ function described(message: Omit<Message, "label" | "fields">): Message {
   return { ...message, label: `${nameOf(id)} ${kind}`, fields: { version, id, length: payload.length } };
 }
 
+/** What lies between the direction and the payload. */
+function headerFields(version: Version, kind: Kind, id: number, length: number): Uint8Array {
+  if (version === 2) return concat([0], packWords([id, length]));
+  const isJumbo = length > JUMBO || (length === JUMBO && kind !== "request");
+  return isJumbo ? concat([JUMBO, id], packWords([length])) : concat([length, id]);
+}
+
 export function encode(version: Version, kind: Kind, id: number, payload: Uint8Array = concat()): Message {
-  const { length } = payload;
-  const short = length < JUMBO || (length === JUMBO && kind === "request");
-  const v1 = short ? [length, id] : concat([JUMBO, id], packWords([length]));
-  const body = concat(version === 1 ? v1 : concat([0], packWords([id, length])), payload);
-  const bytes = concat(ascii(`$${version === 1 ? "M" : "X"}${DIRECTIONS[kind]}`), body, [
-    CHECKSUMS[version](body),
-  ]);
-  return described({ kind, version, id, payload, bytes });
+  const opening = ascii(`$${version === 1 ? "M" : "X"}${DIRECTIONS[kind]}`);
+  const body = concat(headerFields(version, kind, id, payload.length), payload);
+  return described({ kind, version, id, payload, bytes: concat(opening, body, [CHECKSUMS[version](body)]) });
 }
 
 export const request = (version: Version, id: number, payload?: Uint8Array): Message =>

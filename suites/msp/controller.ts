@@ -41,6 +41,9 @@ const READINGS: Readonly<Record<number, Uint8Array>> = {
   [ID.ALTITUDE]: packWords([0, 0, 0]),
 };
 
+/** SET_RAW_RC has the throttle before yaw, and RC after it. */
+const WRITTEN_AT = [0, 1, 3, 2];
+
 /** The reference flight controller. */
 export class Controller {
   /** Roll, pitch, yaw, throttle and the AUX channels. */
@@ -70,7 +73,7 @@ export class Controller {
     if (id === ID.RC) return packWords(this.channels);
     if (id !== ID.SET_RAW_RC) return READINGS[id];
     const written = wordsOf(payload);
-    this.channels = this.channels.map((value, slot) => written[[0, 1, 3, 2][slot] ?? slot] ?? value);
+    this.channels = this.channels.map((value, slot) => written[WRITTEN_AT[slot] ?? slot] ?? value);
     return concat();
   }
 }

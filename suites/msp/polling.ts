@@ -1,13 +1,11 @@
-import type { Bench, Session } from "../../core/bench.ts";
+import type { Session } from "../../core/bench.ts";
 import type { Frame, Junk } from "../../core/frame.ts";
 import { setUp } from "../../core/verdict.ts";
 import type { Wire } from "../../core/wire.ts";
 import { ID, type Message, mspCodec, request } from "./codec.ts";
 import { isInert, mspRefusal } from "./guard.ts";
 import { insist } from "./probes.ts";
-import type { Dialect, Settings } from "./settings.ts";
-
-type MspBench = Bench<Settings, Dialect>;
+import type { MspBench } from "./settings.ts";
 
 /** Our side of a rule against a device: a host that is patient, and speaks the device's dialect. */
 export class Polling {

@@ -1,3 +1,4 @@
+// How msp and fourway alike put requests to a device.
 import type { Frame } from "../../core/frame.ts";
 import { count, seconds } from "../../core/text.ts";
 import { fail, succeeds, undecided } from "../../core/verdict.ts";
@@ -62,7 +63,3 @@ export async function byteByByte<F extends Frame>(
     if (tries === 5) undecided(`The host stalled for ${seconds(gap)} between two bytes.`);
   }
 }
-
-/** How long to wait for a host's next request. Before its first bytes, the program also has to start. */
-export const patienceFor = ({ bytesHeard }: { bytesHeard: number }, requestTimeout: number): number =>
-  bytesHeard === 0 ? 3 * requestTimeout : requestTimeout;

@@ -1,3 +1,4 @@
+import type { Bench } from "../../core/bench.ts";
 import { durationSetting, flagSetting, type Settable } from "../../core/settings.ts";
 import type { Profile, Rule } from "../../core/suite.ts";
 import type { Message, Version } from "./codec.ts";
@@ -44,3 +45,4 @@ export interface Dialect {
 }
 
 export type MspRule = Rule<Settings, Dialect>;
+export type MspBench = Bench<Settings, Dialect>;

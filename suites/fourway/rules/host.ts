@@ -1,65 +1,25 @@
-import type { Bench } from "../../../core/bench.ts";
 import { flip } from "../../../core/faults.ts";
 import type { Frame, Junk } from "../../../core/frame.ts";
 import { unwritten } from "../../../core/suite.ts";
 import { count } from "../../../core/text.ts";
-import { BOUNDED, fail, setUp, skip } from "../../../core/verdict.ts";
-import type { Wire } from "../../../core/wire.ts";
-import { patienceFor } from "../../msp/probes.ts";
+import { fail, skip } from "../../../core/verdict.ts";
+import { failForSilence } from "../../msp/patience.ts";
+import { Board } from "../board.ts";
 import {
   ACK,
   ackName,
   answerTo,
   COMMAND,
   commandCodec,
-  commandName,
   isCommand,
   type Packet,
   type Traffic,
 } from "../codec.ts";
-import { Interface } from "../interface.ts";
-import { reliedOn, Sequel } from "../sequel.ts";
-import { type Dialect, type FourwayRule, protocol, type Settings } from "../settings.ts";
+import { sabotage } from "../sabotage.ts";
+import { reliedOn } from "../sequel.ts";
+import { type FourwayBench, type FourwayRule, protocol } from "../settings.ts";
 
-type HostBench = Bench<Settings, Dialect>;
-
-/** Enough to flash and verify four ESCs. */
-const MOST_FRAMES = 5000;
-/** More than hosts allow themselves, so that what one does on giving up is seen. */
-const MOST_REPEATS = 12;
-const { Write, WriteEeprom, Verify, TestAlive, Exit } = COMMAND;
-
-/** A virtual board that is served for as long as a host has something to do. */
-class Board {
-  readonly interface: Interface;
-  private frames = 0;
-
-  constructor(
-    readonly wire: Wire<Traffic>,
-    settings: Settings,
-    private readonly inspect: (frame: Traffic | Junk) => void = () => {},
-  ) {
-    this.interface = new Interface({ ...settings, passthrough: false });
-  }
-
-  /** The next command within `ms`, unanswered. Keep-alives and MSP are answered meanwhile. */
-  async next(ms: number): Promise<Packet | undefined> {
-    const deadline = this.wire.clock.now() + patienceFor(this.wire, ms);
-    while (this.frames++ < MOST_FRAMES && this.wire.clock.now() <= deadline) {
-      const frame = await this.wire.next(deadline - this.wire.clock.now());
-      if (!frame) break;
-      this.inspect(frame);
-      if (frame.kind === "command" && frame.command !== TestAlive) return frame;
-      if (frame.kind !== "junk") await this.serve(frame);
-    }
-    return undefined;
-  }
-
-  async serve(frame: Traffic): Promise<void> {
-    const response = this.interface.respond(frame);
-    if (response) await this.wire.send(response);
-  }
-}
+const { Write, WriteEeprom, Verify, Exit } = COMMAND;
 
 function flawOf(frame: Traffic | Junk): string | undefined {
   if (frame.kind === "request") return undefined;
@@ -94,68 +54,11 @@ const requestFormat: FourwayRule = {
     bench.dialect.reliedOn = reliedOn(commands);
     if (commands.some(({ problem }) => !problem)) bench.establish();
     if (flawed) fail({ expected: "a well-formed command", observed: flawOf(flawed) ?? "", frame: flawed });
-    if (commands.length === 0)
-      fail({
-        expected: "a command",
-        observed: wire.absence(patienceFor(wire, requestTimeout)),
-        doubtful: true,
-      });
+    if (commands.length === 0) failForSilence("a command", wire, requestTimeout);
   },
 };
 
-interface Failure {
-  /** As in "after Write got …". */
-  what: string;
-  /** Stands in for the answer; without it there is none. */
-  answer?(packet: Packet, good: Frame): Frame;
-  /** How long the host is watched after it. */
-  ms: number;
-}
-
-/** Makes the host's first `code` fail, and each repeat of it too. The ESC never carries it out. */
-async function sabotage(bench: HostBench, code: number, { what, answer, ms }: Failure): Promise<void> {
-  const { settings } = bench;
-  const { wire } = await bench.start(commandCodec);
-  const board = new Board(wire, settings);
-  const earlier: Packet[] = [];
-  const failed = await setUp(async () => {
-    for (;;) {
-      const packet = await board.next(settings.requestTimeout);
-      if (!packet)
-        fail({
-          expected: commandName(code),
-          observed: wire.absence(patienceFor(wire, settings.requestTimeout)),
-          doubtful: true,
-        });
-      if (packet.command === code) return packet;
-      earlier.push(packet);
-      await board.serve(packet);
-    }
-  });
-  const twin = new Interface({ ...settings, passthrough: false });
-  const good = [...earlier, failed].map((packet) => twin.respond(packet)).at(-1) ?? answerTo(failed, ACK.OK);
-  const sequel = new Sequel(earlier, failed);
-  let packet: Packet | undefined = failed;
-  for (
-    let repeats = 0, seen = 0;
-    packet && repeats < MOST_REPEATS && seen < earlier.length + BOUNDED;
-    seen++
-  ) {
-    const move = sequel.judge(packet);
-    if (move === "goes on") {
-      const expected = `a repeat or a stop after ${failed.label} got ${what}`;
-      fail({ expected, observed: `that it went on with ${packet.label}`, frame: packet });
-    }
-    if (move !== "repeats") await board.serve(packet);
-    else if (answer) await wire.send(answer(packet, good));
-    else wire.withhold(good);
-    if (move === "stops") return;
-    if (move === "repeats") repeats++;
-    packet = await board.next(ms);
-  }
-}
-
-function targets({ dialect }: HostBench): number[] {
+function targets({ dialect }: FourwayBench): number[] {
   if (!dialect.reliedOn?.length) skip("The host sends no command whose success a later one rests on.");
   return dialect.reliedOn;
 }
@@ -188,12 +91,8 @@ export const hostRules: FourwayRule[] = [
       const { random, settings } = bench;
       const answer = (_: Packet, good: Frame) =>
         flip(good, random.integer(-2, -1), 1 << random.integer(0, 7));
-      for (const code of targets(bench))
-        await sabotage(bench, code, {
-          what: "an answer with a wrong CRC",
-          answer,
-          ms: settings.requestTimeout,
-        });
+      const failure = { what: "an answer with a wrong CRC", answer, ms: settings.requestTimeout };
+      for (const code of targets(bench)) await sabotage(bench, code, failure);
     },
   },
   {

@@ -1,11 +1,10 @@
 import { equal, latin1, showBytes } from "../../../core/bytes.ts";
 import { check, fail, setUp, skip } from "../../../core/verdict.ts";
 import { begin, type Client, expectAck, expectParam } from "../client.ts";
-import { ACK, COMMAND, command, type Packet } from "../codec.ts";
-import { modeOf } from "../esc.ts";
-import { ALIVE } from "../guard.ts";
+import { ACK, ALIVE, COMMAND, command, type Packet } from "../codec.ts";
+import { has, MODES, modeOf } from "../esc.ts";
 import { Scratch } from "../scratch.ts";
-import { type FourwayRule, has, MODES, protocol } from "../settings.ts";
+import { type FourwayRule, protocol } from "../settings.ts";
 
 const NO_MODE = 0x7f;
 /** Beyond any board, and channel 0 to one that drops the high bits. */

@@ -4,8 +4,7 @@ import { check } from "../../../core/verdict.ts";
 import { isInert } from "../../msp/guard.ts";
 import { byteByByte } from "../../msp/probes.ts";
 import { begin } from "../client.ts";
-import { ACK, ackName, COMMAND, command, START } from "../codec.ts";
-import { ALIVE } from "../guard.ts";
+import { ACK, ALIVE, ackName, COMMAND, command, START } from "../codec.ts";
 import { type FourwayRule, protocol } from "../settings.ts";
 
 export const framingRules: FourwayRule[] = [

@@ -4,8 +4,9 @@ import { unwritten } from "../../../core/suite.ts";
 import { check, setUp, skip } from "../../../core/verdict.ts";
 import { begin, expectParam } from "../client.ts";
 import { ACK, COMMAND, command, showAddress } from "../codec.ts";
+import { has } from "../esc.ts";
 import { Scratch, scratchAddress } from "../scratch.ts";
-import { type FourwayRule, has, protocol } from "../settings.ts";
+import { type FourwayRule, protocol } from "../settings.ts";
 
 const expectData = (expected: string, due: Uint8Array, read: Uint8Array) =>
   check(equal(due, read), { expected, observed: `that ${difference(due, read)}` });

@@ -3,6 +3,7 @@ import { check, fail, setUp, succeeds } from "../../../core/verdict.ts";
 import { begin, Client, expectAck } from "../client.ts";
 import {
   ACK,
+  ALIVE,
   ackName,
   answerCodec,
   COMMAND,
@@ -12,7 +13,7 @@ import {
   showAddress,
   UNUSED_COMMAND,
 } from "../codec.ts";
-import { ALIVE } from "../guard.ts";
+import { QUERIES } from "../guard.ts";
 import { type FourwayRule, protocol } from "../settings.ts";
 
 export const alive: FourwayRule = {
@@ -26,9 +27,8 @@ export const alive: FourwayRule = {
     await client.open();
     const frame = await client.ask(ALIVE);
     bench.establish();
-    const versions: Packet[] = [];
-    await succeeds(client.ask(command(COMMAND.ProtocolGetVersion)).then((answer) => versions.push(answer)));
-    const [version] = versions;
+    const asking = client.ask(command(COMMAND.ProtocolGetVersion));
+    const version = (await succeeds(asking)) ? await asking : undefined;
     bench.dialect.echoesCommand =
       frame.command === COMMAND.TestAlive && (!version || version.command === COMMAND.ProtocolGetVersion);
     if (version?.ack === ACK.OK && version.params.length === 1)
@@ -39,6 +39,19 @@ export const alive: FourwayRule = {
   },
 };
 
+function checkFormat(frame: Packet, asked: Packet): void {
+  const cause =
+    "The length counts the parameters alone; the CRC covers all from 2E to the ACK, high byte first.";
+  if (frame.problem)
+    fail({ expected: `an intact answer to ${asked.label}`, observed: frame.problem, frame, cause });
+  if (frame.command !== asked.command)
+    fail({ expected: `command ${hexByte(asked.command)}`, observed: hexByte(frame.command), frame });
+  // The document's table answers TestAlive at 0000, so only an error must repeat the address.
+  const isAsInTable = asked.command === COMMAND.TestAlive && frame.address === 0;
+  if (frame.address !== asked.address && !isAsInTable)
+    fail({ expected: `address ${showAddress(asked.address)}`, observed: showAddress(frame.address), frame });
+}
+
 const replyFormat: FourwayRule = {
   id: "fourway.interface.reply-format",
   level: "must",
@@ -46,34 +59,15 @@ const replyFormat: FourwayRule = {
   source: protocol("INTERFACE Answer"),
   async run(bench) {
     const client = await begin(bench);
-    const { TestAlive, ProtocolGetVersion, GetName, GetVersion } = COMMAND;
-    for (const code of [TestAlive, ProtocolGetVersion, GetName, GetVersion, UNUSED_COMMAND]) {
-      const address = () =>
-        code === TestAlive || code === UNUSED_COMMAND ? bench.random.integer(0x101, 0x7ffe) : 0;
+    for (const code of QUERIES) {
+      const hasAddress = code === COMMAND.TestAlive || code === UNUSED_COMMAND;
+      const address = () => (hasAddress ? bench.random.integer(0x101, 0x7ffe) : 0);
       const packet = client.harmless(() => command(code, [0], address()));
       await client.send(packet);
       const frame = await client.wire.next(bench.settings.replyTimeout, ({ kind }) => kind === "answer");
+      if (frame?.kind === "answer") checkFormat(frame, packet);
       // Silence is for the command's own rule to judge.
-      if (frame?.kind !== "answer") {
-        await setUp(() => client.recover());
-        continue;
-      }
-      const cause =
-        "The length counts the parameters alone; the CRC covers all from 2E to the ACK, high byte first.";
-      if (frame.problem)
-        fail({ expected: `an intact answer to ${packet.label}`, observed: frame.problem, frame, cause });
-      check(frame.command === code, {
-        expected: `command ${hexByte(code)}`,
-        observed: hexByte(frame.command),
-        frame,
-      });
-      // The document's table answers TestAlive at 0000, so only an error must repeat the address.
-      const isEchoed = frame.address === packet.address || (code === TestAlive && frame.address === 0);
-      check(isEchoed, {
-        expected: `address ${showAddress(packet.address)}`,
-        observed: showAddress(frame.address),
-        frame,
-      });
+      else await setUp(() => client.recover());
     }
   },
 };
@@ -139,11 +133,9 @@ export const exit: FourwayRule = {
     const answer = await client.exit();
     if (answer) expectAck(answer, ACK.OK, "Exit");
     else if (client.wire.lostLastBytes) bench.note("The DUT stopped, and the pty lost its last bytes.");
-    else
-      fail({
-        expected: "an answer to Exit",
-        observed: client.wire.absence(bench.settings.escTimeout),
-        doubtful: true,
-      });
+    else {
+      const observed = client.wire.absence(bench.settings.escTimeout);
+      fail({ expected: "an answer to Exit", observed, doubtful: true });
+    }
   },
 };

@@ -14,10 +14,28 @@ const hasData = <F extends Message | Junk>(frame: F): frame is F & Message =>
   frame.kind === "reply" || (frame.kind === "request" && frame.payload.length > 0);
 
 const ANGLES = [
-  { name: "roll", least: -1800, most: 1800 },
-  { name: "pitch", least: -900, most: 900 },
-  { name: "heading", least: -180, most: 360 },
+  { name: "roll", at: 0, least: -1800, most: 1800 },
+  { name: "pitch", at: 2, least: -900, most: 900 },
+  { name: "heading", at: 4, least: -180, most: 360 },
 ];
+
+const isWithin = ({ least, most }: (typeof ANGLES)[number], value: number) => value >= least && value <= most;
+
+/** The data that comes after each read, by the ID that was asked for. */
+async function askAllReads(device: Polling): Promise<Map<number, Message>> {
+  const { wire, timeout } = device;
+  const answers = new Map<number, Message>();
+  // ATTITUDE has a second chance, as a rule rests on it.
+  for (const id of [...READS, ID.ATTITUDE]) {
+    if (answers.get(id)?.id === id) continue;
+    await wire.send(device.request(id));
+    await wire.next(timeout, (frame) => {
+      if (hasData(frame)) answers.set(id, frame);
+      return (frame.kind === "error" || hasData(frame)) && frame.id === id;
+    });
+  }
+  return answers;
+}
 
 export const cleanRequest: MspRule = {
   id: "msp.device.request",
@@ -28,22 +46,13 @@ export const cleanRequest: MspRule = {
     const device = new Polling(bench, await bench.start(mspCodec));
     const { wire, timeout } = device;
     await insist(wire, { requests: READS.map((id) => device.request(id)), wanted: hasData, timeout });
-    const answers = new Map<number, Message>();
-    // ATTITUDE has a second chance, as a rule rests on it.
-    for (const id of [...READS, ID.ATTITUDE]) {
-      if (answers.get(id)?.id === id) continue;
-      await wire.send(device.request(id));
-      await wire.next(timeout, (frame) => {
-        if (hasData(frame)) answers.set(id, frame);
-        return (frame.kind === "error" || hasData(frame)) && frame.id === id;
-      });
-    }
+    const answers = await askAllReads(device);
     const echoed = [...answers].filter(([id, answer]) => answer.id === id);
     const usable = echoed.length > 0 ? echoed : [...answers];
-    const [first] = usable;
+    const [, first] = usable[0] ?? [];
     if (!first) fail({ expected: "data for a read", observed: wire.absence(timeout), doubtful: true });
     const reads = usable.map(([id]) => id);
-    Object.assign(bench.dialect, { reads, answersAs: first[1].kind, echoesId: echoed.length > 0 });
+    Object.assign(bench.dialect, { reads, answersAs: first.kind, echoesId: echoed.length > 0 });
   },
 };
 
@@ -79,15 +88,12 @@ export const replyRules: MspRule[] = [
       const payload = view(frame.payload);
       const size = count(payload.length, "byte");
       check(payload.length >= 6, { expected: "three 16-bit values", observed: size, frame });
-      const fits = (read: (at: number) => number) =>
-        ANGLES.map(({ least, most }, index) => read(2 * index) >= least && read(2 * index) <= most);
-      const wrong = fits((at) => payload.readInt16LE(at)).indexOf(false);
-      const angle = ANGLES[wrong];
+      const angle = ANGLES.find((each) => !isWithin(each, payload.readInt16LE(each.at)));
       if (!angle) return;
-      const isSwapped = fits((at) => payload.readInt16BE(at)).every(Boolean);
+      const isSwapped = ANGLES.every((each) => isWithin(each, payload.readInt16BE(each.at)));
       fail({
         expected: `${angle.name} from ${angle.least} to ${angle.most}`,
-        observed: String(payload.readInt16LE(2 * wrong)),
+        observed: String(payload.readInt16LE(angle.at)),
         cause: isSwapped ? "The values would be in range if they were big-endian." : undefined,
         frame,
       });
