@@ -5,6 +5,7 @@ export const CHANNELS = 16;
 export const STICKS = 4;
 export const CHANNEL_BYTES = 22;
 export const LOW = 172;
+export const CENTRE = 992;
 export const HIGH = 1811;
 /** The most that still counts as low: 1000 µs. */
 export const STILL_LOW = 192;
@@ -13,7 +14,7 @@ export const FREE_SLOT = 1;
 /** 1049 µs. Above it, slot 2 and the other sticks, all low, spell Betaflight's orders to calibrate or save. */
 export const BELOW_STICK_COMMANDS = 270;
 
-export const microseconds = (ticks: number): number => 1500 + ((ticks - 992) * 5) / 8;
+export const microseconds = (ticks: number): number => 1500 + ((ticks - CENTRE) * 5) / 8;
 
 /** Eleven bits each, low bit first. */
 export function packChannels(ticks: readonly number[]): Uint8Array {

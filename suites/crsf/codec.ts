@@ -1,6 +1,7 @@
 import { concat, hexByte } from "../../core/bytes.ts";
 import { crc } from "../../core/crc.ts";
 import { type Codec, type Frame, type Junk, junk } from "../../core/frame.ts";
+import type { Received } from "../../core/wire.ts";
 
 export const SYNC = 0xc8;
 export const LEAST_LENGTH = 2;
@@ -73,6 +74,8 @@ export interface CrsfFrame extends Frame {
   readonly payload: Uint8Array;
 }
 
+export type Heard = Received<CrsfFrame>;
+
 const NAMES = new Map<number, string>(
   Object.entries(TYPE).map(([name, type]) => [type, name.replace(/[A-Z]/g, " $&").toLowerCase()]),
 );
@@ -84,7 +87,8 @@ const isExtended = (type: number) => type >= TYPE.ping && type <= 0x96;
 
 function described(bytes: Uint8Array): CrsfFrame {
   const [, , type = 0, destination = 0, origin = 0, number, second] = bytes.subarray(0, -1);
-  const [sent = 0, right] = [bytes.at(-1), frameCrc(bytes.subarray(2, -1))];
+  const sent = bytes.at(-1) ?? 0;
+  const right = frameCrc(bytes.subarray(2, -1));
   const problem = sent === right ? undefined : `its CRC is ${hexByte(sent)}, not ${hexByte(right)}`;
   const common = { kind: "frame", bytes, type, problem } as const;
   if (!isExtended(type) || bytes.length < 6)
@@ -114,6 +118,8 @@ export const extended = (
 export const ping = (destination = BROADCAST, origin = HOST): CrsfFrame =>
   extended(TYPE.ping, destination, origin);
 
+export const unusedFrame = (size: number): CrsfFrame => encode(TYPE.unused, new Uint8Array(size).fill(0xff));
+
 /** `body` is the command's group, its ID and its arguments. */
 export function command(destination: number, origin: number, body: Uint8Array): CrsfFrame {
   const check = commandCrc(concat([TYPE.command, destination, origin], body));
@@ -122,6 +128,10 @@ export function command(destination: number, origin: number, body: Uint8Array): 
 
 export const hasCommandCrc = ({ bytes }: CrsfFrame): boolean =>
   commandCrc(bytes.subarray(2, -2)) === bytes.at(-2);
+
+/** The device that a frame says it is from. A heartbeat has no extended header, but ends in an address. */
+export const senderOf = ({ type, origin, payload }: CrsfFrame): number | undefined =>
+  type === TYPE.heartbeat ? payload.at(-1) : origin;
 
 /** A test for an undamaged frame of one of `types`, or of any type. */
 export const is =

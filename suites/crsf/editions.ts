@@ -2,13 +2,13 @@ import { CHANNEL_BYTES } from "./channels.ts";
 import { type CrsfFrame, TYPE } from "./codec.ts";
 import { type Field, int, type Layout, text, uint } from "./layout.ts";
 
-export interface Shape {
+interface Shape {
   readonly layout: Layout;
   /** More bytes may follow the fields. */
   readonly open?: boolean;
 }
 
-export interface Command extends Shape {
+interface Command extends Shape {
   readonly name: string;
   readonly group: number;
   readonly id: number;

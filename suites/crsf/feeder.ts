@@ -4,6 +4,7 @@ import { fail, setUp, undecided } from "../../core/verdict.ts";
 import type { Wire } from "../../core/wire.ts";
 import {
   BELOW_STICK_COMMANDS,
+  CENTRE,
   FREE_SLOT,
   HIGH,
   LOW,
@@ -13,19 +14,31 @@ import {
   withSlot2,
 } from "./channels.ts";
 import { type CrsfFrame, crsfCodec, opensFrame } from "./codec.ts";
-import { gapAfter, IDLE_GAP_MS, RECOVERY_BYTES, STARTUP_MS, send } from "./faults.ts";
 import { hidesNoFrame } from "./guard.ts";
 import { type Observer, observerFor } from "./observers.ts";
+import { send } from "./send.ts";
 import type { CrsfBench, Dialect } from "./settings.ts";
+import { gapAfter, IDLE_GAP_MS, RECOVERY_BYTES, STARTUP_MS } from "./timing.ts";
 
 type Unit = NonNullable<Dialect["unit"]>;
 type Ticks = readonly number[];
+
+interface Taking {
+  /** What is special about this frame, as in "after noise". */
+  when?: string;
+  /** The bound on a recovery. The time-out then runs from the last frame. */
+  mostBytes?: number;
+  startupMs?: number;
+  /** Zero bytes after the channels. */
+  extra?: number;
+}
 
 /** Two values this far apart cannot be taken for each other. */
 const APART = 8;
 /** How often a frame that is to be ignored is sent: a reading through MSP may miss one. */
 const REPEATS = 3;
 
+const NOT_TAKEN = "The DUT no longer takes, or does not know, a frame that is good.";
 const UNPACKING =
   "Channels are 11 bits each, low bit first, and 172, 992 and 1811 stand for 988, 1500 and 2012 µs.";
 
@@ -53,7 +66,7 @@ class Feeder {
   /** Channels that differ in slot 2 from the last and the marked ones, and from a failsafe's. */
   draw(suitable: (ticks: Ticks) => boolean = () => true): Ticks {
     const { random } = this.bench;
-    const taken = [LOW, 992, this.last, this.marked?.value ?? LOW];
+    const taken = [LOW, CENTRE, this.last, this.marked?.value ?? LOW];
     const value = random.until(
       () => random.integer(LOW, this.highest),
       (drawn) =>
@@ -67,38 +80,40 @@ class Feeder {
   /** Sends `ticks` over and over, each time after an idle gap, until the DUT shows them. */
   async expectTaken(
     ticks: Ticks,
-    { when = "", mostBytes = Infinity, ms = 0, extra = 0 } = {},
+    { when, mostBytes = Infinity, startupMs = 0, extra }: Taking = {},
   ): Promise<void> {
-    const { dialect, settings, clock } = this.bench;
+    const { settings, clock } = this.bench;
     const frame = rcFrame(ticks, extra);
-    const units: Unit[] = dialect.unit ? [dialect.unit] : ["µs", "ticks"];
-    const patience = ms + settings.replyTimeout;
+    const isRecovery = mostBytes < Infinity;
+    const patience = startupMs + settings.replyTimeout;
     const allowed = patience + slack(clock, patience);
     let deadline = clock.now() + allowed;
-    let latest: number[] | undefined;
-    for (let round = 0; ; round++) {
-      const bytes = round * frame.bytes.length;
-      const isLast = clock.now() >= deadline || this.wire.closed;
-      if (bytes < mostBytes) await send(this.wire, frame);
-      if (bytes < mostBytes && mostBytes < Infinity) deadline = clock.now() + allowed;
-      for (const reading of await this.look(mostBytes < Infinity ? gapAfter(round) : IDLE_GAP_MS)) {
-        latest = reading;
-        const unit = units.find((each) => this.shows(reading, ticks, each));
-        if (!unit) continue;
-        dialect.unit = unit;
+    let latest: Ticks | undefined;
+    for (let round = 0, isLast = false; !isLast; round++) {
+      isLast = clock.now() >= deadline || this.wire.closed !== undefined;
+      if (round * frame.bytes.length < mostBytes) {
+        await send(this.wire, frame);
+        if (isRecovery) deadline = clock.now() + allowed;
+      }
+      const readings = await this.look(isRecovery ? gapAfter(round) : IDLE_GAP_MS);
+      const [unit] = readings.flatMap((reading) =>
+        this.units.filter((each) => this.shows(reading, ticks, each)),
+      );
+      if (unit) {
+        this.bench.dialect.unit = unit;
         this.last = ticks[FREE_SLOT] ?? LOW;
         return;
       }
-      if (isLast) break;
+      latest = readings.at(-1) ?? latest;
     }
-    const unit = dialect.unit ?? "µs";
-    const expected = `the channels ${ticks.map((each) => inUnit(each, unit)).join(" ")} (${unit})${when && ` ${when}`}`;
-    const seen = latest ? latest.join(" ") : "no new reading";
-    let cause = when
-      ? "The DUT no longer takes, or does not know, a frame that is good."
-      : this.observer.advice;
-    if (!when && latest && (dialect.unit || !this.observer.isFlightController)) cause = UNPACKING;
-    fail({ expected, observed: this.wire.absence(patience, seen), cause, doubtful: true });
+    const { unit = "µs" } = this.bench.dialect;
+    const channels = `the channels ${ticks.map((each) => inUnit(each, unit)).join(" ")} (${unit})`;
+    fail({
+      expected: when ? `${channels} ${when}` : channels,
+      observed: this.wire.absence(patience, latest?.join(" ") ?? "no new reading"),
+      cause: when ? NOT_TAKEN : this.causeOfOther(latest),
+      doubtful: true,
+    });
   }
 
   /** The DUT takes a good frame again after `fault`, within a bound. */
@@ -121,6 +136,18 @@ class Feeder {
     await this.expectRecovery(what, frame);
     if (readings === 0 && this.observer.isFlightController)
       undecided("The DUT did not answer MSP_RC while it mattered.");
+  }
+
+  /** The units that the DUT may be reporting in. */
+  private get units(): Unit[] {
+    const { unit } = this.bench.dialect;
+    return unit ? [unit] : ["µs", "ticks"];
+  }
+
+  /** A flight controller shows channels of its own until it takes ours, so its first readings prove little. */
+  private causeOfOther(reading: Ticks | undefined): string {
+    const isFromUs = this.bench.dialect.unit !== undefined || !this.observer.isFlightController;
+    return reading && isFromUs ? UNPACKING : this.observer.advice;
   }
 
   /** Leaves an idle gap, and gives the new readings. */
@@ -163,7 +190,7 @@ export async function feed(bench: CrsfBench): Promise<Feeder> {
   const feeder = await startSink(bench);
   await setUp(async () => {
     // Two values, since a DUT that stays up may still show one of them from the rule before.
-    await feeder.expectTaken(feeder.draw(), { ms: STARTUP_MS });
+    await feeder.expectTaken(feeder.draw(), { startupMs: STARTUP_MS });
     await feeder.expectTaken(withSlot2(LOW));
   });
   return feeder;

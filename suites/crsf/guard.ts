@@ -15,8 +15,9 @@ import {
   SYNC,
   TYPE,
 } from "./codec.ts";
+import { commandRefusal, isForbiddenName } from "./forbidden.ts";
 import { chunkOf, DATA, headOf, holdsValue, isShortCommand } from "./parameters.ts";
-import { commandRefusal, isForbiddenName, type Settings, sameName } from "./settings.ts";
+import { type Settings, sameName } from "./settings.ts";
 
 /** Some parsers take the 64 bytes of a whole frame for the limit of its length byte. */
 const LONGEST_TAKEN = 64;

@@ -2,18 +2,18 @@ import type { Session } from "../../core/bench.ts";
 import type { Frame } from "../../core/frame.ts";
 import { count } from "../../core/text.ts";
 import { BOUNDED, check, fail, setUp } from "../../core/verdict.ts";
-import type { Received, Wire } from "../../core/wire.ts";
+import type { Wire } from "../../core/wire.ts";
+import type { Heard } from "./codec.ts";
 import { BROADCAST, type CrsfFrame, crsfCodec, extended, HOST, is, ping, TYPE } from "./codec.ts";
 import { DEVICE_INFO } from "./editions.ts";
-import { gapAfter, IDLE_GAP_MS, RECOVERY_BYTES, STARTUP_MS, send } from "./faults.ts";
 import { unpack } from "./layout.ts";
+import { send } from "./send.ts";
 import type { CrsfBench } from "./settings.ts";
+import { gapAfter, IDLE_GAP_MS, RECOVERY_BYTES, RETRY_MS, STARTUP_MS } from "./timing.ts";
 
-export type Heard = Received<CrsfFrame>;
 export type Answer = Heard & CrsfFrame;
 export type Wanted = (frame: Heard) => frame is Answer;
 
-const RETRY_MS = 500;
 const LEAST_QUIET_MS = 100;
 const MOST_GAP_MS = 250;
 

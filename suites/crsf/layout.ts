@@ -29,7 +29,7 @@ export const text = (name: string): Field => ({ name });
 /** What is sent in place of a value that is not known. */
 export const unknownValue = ({ bits = 0, signed }: Field): number => 2 ** (signed ? bits - 1 : bits) - 1;
 
-export interface Unpacked {
+interface Unpacked {
   values: Values;
   /** The first field that the bytes do not hold whole. */
   missing?: Field;

@@ -1,9 +1,8 @@
-import { concat, toHex } from "../../core/bytes.ts";
+import { concat } from "../../core/bytes.ts";
 import { quoted } from "../../core/text.ts";
 import { check, fail, setUp, skip, undecided, Violation } from "../../core/verdict.ts";
-import { type CrsfFrame, extended, HOST, is, MOST_LENGTH, TYPE } from "./codec.ts";
-import { send } from "./faults.ts";
-import { type Answer, connect, type Heard, type Host, parameterCount, type Wanted } from "./host.ts";
+import { type CrsfFrame, extended, type Heard, HOST, is, MOST_LENGTH, TYPE } from "./codec.ts";
+import { type Answer, connect, type Host, parameterCount, type Wanted } from "./host.ts";
 import { pack } from "./layout.ts";
 import {
   CHUNK_BYTES,
@@ -14,6 +13,7 @@ import {
   unpackEntry,
   valueField,
 } from "./parameters.ts";
+import { send } from "./send.ts";
 import { type CrsfBench, sameName } from "./settings.ts";
 
 /** A violation that only an entry too long for one frame shows. */
@@ -49,9 +49,9 @@ export class Menu {
     const first = await host.ask(host.read(number), this.about(number));
     if (first) return this.readFrom(first);
     for (const frame of host.damaged) {
-      const length = Number.parseInt(/^..(..)2b/.exec(toHex(frame.bytes))?.[1] ?? "0", 16);
+      const [, length = 0, type] = frame.bytes;
       const expected = `parameter ${number} in chunks of at most ${CHUNK_BYTES} bytes`;
-      if (length > MOST_LENGTH)
+      if (type === TYPE.entry && length > MOST_LENGTH)
         throw new ChunkViolation({ expected, observed: `a frame of length ${length}`, frame });
     }
     return host.unanswered(`the entry of parameter ${number}`);

@@ -3,13 +3,14 @@ import { slack } from "../../core/clock.ts";
 import type { Frame } from "../../core/frame.ts";
 import { fail, setUp, skip } from "../../core/verdict.ts";
 import type { Wire } from "../../core/wire.ts";
+import type { Heard } from "./codec.ts";
 import { type CrsfFrame, crsfCodec, encode, extended, TYPE } from "./codec.ts";
-import { gapAfter, RECOVERY_BYTES, STARTUP_MS, send } from "./faults.ts";
-import type { Heard } from "./host.ts";
+import { send } from "./send.ts";
 import type { CrsfBench } from "./settings.ts";
+import { gapAfter, RECOVERY_BYTES, RETRY_MS, STARTUP_MS } from "./timing.ts";
 
 /** One of the router's links, with the device that we play behind it. */
-export interface Port {
+interface Port {
   /** As in "on the main link". */
   readonly name: string;
   readonly wire: Wire<CrsfFrame>;
@@ -21,7 +22,6 @@ export interface Port {
 const FIRST_ADDRESS = 0x90;
 const MOST_KEPT = 5000;
 const LOOK_MS = 10;
-const RETRY_MS = 500;
 /** How long after the last copy of a frame a stray one is waited for. */
 export const STRAY_MS = 200;
 
@@ -44,13 +44,8 @@ export class Network {
 
   /** A broadcast frame like no other. Routers keep heartbeats to themselves, so it is a flight mode. */
   broadcast(): CrsfFrame {
-    return encode(
-      TYPE.flightMode,
-      concat(
-        this.bench.random.plain(8).map((byte) => 0x41 + (byte % 26)),
-        [0],
-      ),
-    );
+    const capitals = this.bench.random.plain(8).map((byte) => 0x41 + (byte % 26));
+    return encode(TYPE.flightMode, concat(capitals, [0]));
   }
 
   /** An extended frame like no other of this rule. */
@@ -83,12 +78,8 @@ export class Network {
   expectAbsent(what: string, frame: Frame, ports: readonly Port[]): void {
     for (const port of ports) {
       const [copy] = copiesOn(port, frame, -1);
-      if (copy)
-        fail({
-          expected: `${what} not to come out on ${port.name}`,
-          observed: `${copy.label} there`,
-          frame: copy,
-        });
+      const expected = `${what} not to come out on ${port.name}`;
+      if (copy) fail({ expected, observed: `${copy.label} there`, frame: copy });
     }
   }
 
@@ -128,10 +119,9 @@ export class Network {
 }
 
 export async function startRouter(bench: CrsfBench): Promise<Network> {
-  const [
-    second = skip("A router needs further links: links in the target file, or placeholders such as {tty:b}."),
-    ...rest
-  ] = bench.dut.links;
+  const [second, ...rest] = bench.dut.links;
+  if (!second)
+    skip("A router needs further links: links in the target file, or placeholders such as {tty:b}.");
   const session = await bench.start(crsfCodec);
   const port = (name: string, index: number): Port => ({
     name: name ? `the link "${name}"` : "the main link",

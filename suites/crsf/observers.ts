@@ -4,8 +4,8 @@ import { setUp, skip } from "../../core/verdict.ts";
 import { ID, isReplyTo, mspCodec, request, wordsOf } from "../msp/codec.ts";
 import { CHANNELS, STICKS } from "./channels.ts";
 import type { CrsfFrame } from "./codec.ts";
-import { STARTUP_MS } from "./faults.ts";
 import type { CrsfBench } from "./settings.ts";
+import { RETRY_MS, STARTUP_MS } from "./timing.ts";
 
 /** A way to see which channels a sink has taken. */
 export interface Observer {
@@ -17,7 +17,8 @@ export interface Observer {
   look(): Promise<number[][]>;
 }
 
-const MSP_RETRY_MS = 500;
+/** A number that is no part of a name or a label, as the 1 of `ch1` or `1:` is. */
+const NUMBER = /(?<![\w.])-?\d+(\.\d+)?(?![\w:=])/g;
 
 export const mspLinkAmong = (links: readonly string[]): string | undefined =>
   links.length === 1 ? links[0] : links.find((name) => name === "msp");
@@ -31,7 +32,7 @@ async function throughMsp(
   const look = async () => {
     wire.drain();
     await wire.send(request(1, ID.RC));
-    const reply = await wire.poll(MSP_RETRY_MS, isReplyTo(ID.RC));
+    const reply = await wire.poll(RETRY_MS, isReplyTo(ID.RC));
     const reading = reply ? wordsOf(reply.payload).slice(0, CHANNELS) : [];
     return reading.length >= STICKS ? [reading] : [];
   };
@@ -58,13 +59,12 @@ function throughFile(session: Session<CrsfFrame>): Observer {
     async look() {
       const files = (await session.peekFiles()) ?? skip("The DUT's {out} cannot be read while it runs.");
       const lines = files.flatMap(({ name, bytes }) => {
-        const [before = "", text] = [seen.get(name), latin1(bytes.subarray(0, bytes.lastIndexOf(0x0a) + 1))];
+        const before = seen.get(name) ?? "";
+        const text = latin1(bytes.subarray(0, bytes.lastIndexOf(0x0a) + 1));
         seen.set(name, text);
         return text.slice(text.startsWith(before) ? before.length : 0).split("\n");
       });
-      const readings = lines.map((line) =>
-        Array.from(line.matchAll(/(?<![\w.])-?\d+(\.\d+)?(?![\w:=])/g), ([text]) => Number(text)),
-      );
+      const readings = lines.map((line) => (line.match(NUMBER) ?? []).map(Number));
       return readings.filter(({ length }) => length === CHANNELS);
     },
   };

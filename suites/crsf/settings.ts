@@ -10,7 +10,8 @@ import {
 import type { Profile, Rule } from "../../core/suite.ts";
 import { quoted } from "../../core/text.ts";
 import { UsageError } from "../../core/usage.ts";
-import { CURRENT, commandOf, type Edition, REV07 } from "./editions.ts";
+import { CURRENT, type Edition, REV07 } from "./editions.ts";
+import { commandRefusal, isForbiddenName } from "./forbidden.ts";
 
 export interface Settings {
   edition: Edition;
@@ -22,18 +23,6 @@ export interface Settings {
   parameter?: string;
   commandParameter?: string;
   command: Uint8Array;
-}
-
-/** Parameters that are never written, whoever names them. */
-export const isForbiddenName = (name: string): boolean =>
-  /bind|boot|restart|(?<!p)reset|factory|defaults|erase|wipe|\bformat\b|dfu|motor/i.test(name);
-
-/** Why a command is never sent, if it is not. */
-export function commandRefusal(body: Uint8Array): string | undefined {
-  const command = commandOf(CURRENT, body);
-  if (body[0] === 0x0a) return "command group 0A is never sent";
-  if (!command) return "a command that no document lists is never sent";
-  return command.name.includes("bind") ? "bind is never sent" : undefined;
 }
 
 const nameSetting = (about: string): Setting<string> => ({

@@ -1,9 +1,9 @@
 import { serve } from "../../../core/serve.ts";
 import type { Peer } from "../../../core/suite.ts";
 import type { Wire } from "../../../core/wire.ts";
+import type { Heard } from "../codec.ts";
 import { type CrsfFrame, extended, firmwareCodec, TYPE } from "../codec.ts";
 import { DEVICE_INFO } from "../editions.ts";
-import type { Heard } from "../host.ts";
 import { pack } from "../layout.ts";
 import type { Settings } from "../settings.ts";
 

@@ -1,5 +1,5 @@
 import type { Wire } from "../../../core/wire.ts";
-import { BROADCAST, type CrsfFrame, TYPE } from "../codec.ts";
+import { BROADCAST, type CrsfFrame, senderOf, TYPE } from "../codec.ts";
 import { deviceInfo, Node } from "./node.ts";
 
 type Port = Wire<CrsfFrame>;
@@ -23,8 +23,8 @@ export class Router extends Node {
     if (destination !== this.address) for (const port of this.exits(frame, from)) await port.send(frame);
   }
 
-  protected isLooped({ type, origin, payload }: CrsfFrame): boolean {
-    return (type === TYPE.heartbeat ? payload.at(-1) : origin) === this.address;
+  protected isLooped(frame: CrsfFrame): boolean {
+    return senderOf(frame) === this.address;
   }
 
   protected exits({ destination = BROADCAST }: CrsfFrame, from: Port): Port[] {

@@ -1,12 +1,14 @@
 import { faulty, flip } from "../../../core/faults.ts";
 import type { Frame } from "../../../core/frame.ts";
-import { BOUNDED, check, skip, undecided } from "../../../core/verdict.ts";
+import { BOUNDED, fail, skip, undecided } from "../../../core/verdict.ts";
+import type { Heard } from "../codec.ts";
 import { command, encode, HOST, TYPE } from "../codec.ts";
 import { COMMAND_ACK } from "../editions.ts";
-import type { Answer, Heard } from "../host.ts";
+import { isForbiddenName } from "../forbidden.ts";
+import type { Answer } from "../host.ts";
 import { type Entry, type Menu, openMenu, titleOf } from "../menu.ts";
 import { DATA, holdsValue, STATUS } from "../parameters.ts";
-import { type CrsfRule, isForbiddenName, rev07 } from "../settings.ts";
+import { type CrsfRule, rev07 } from "../settings.ts";
 
 const POLL_MS = 200;
 
@@ -17,15 +19,27 @@ function statusIn(menu: Menu, frame: Answer | undefined): number | undefined {
   return nameEnd < 0 ? undefined : data?.[nameEnd + 1];
 }
 
+/** Writes a status to a COMMAND, and gives the one in the answer. */
+const order = async (menu: Menu, entry: Entry, status: number, ms?: number) =>
+  statusIn(menu, await menu.host.ask(menu.write(entry, status), menu.about(entry.number), ms));
+
+/** The first status after START that is not PROGRESS, if one comes within the bound. */
+async function startAndPoll(menu: Menu, entry: Entry): Promise<number> {
+  const { host } = menu;
+  let status =
+    (await order(menu, entry, STATUS.start)) ?? host.unanswered(`the entry of ${titleOf(entry)} after START`);
+  for (let polls = 0; status === STATUS.progress && polls < BOUNDED; polls++) {
+    const news = await host.wire.poll(POLL_MS, menu.about(entry.number));
+    status = statusIn(menu, news) ?? (await order(menu, entry, STATUS.poll, host.quietMs)) ?? status;
+  }
+  return status;
+}
+
 function expectState(status: unknown, when: string, ...legal: (keyof typeof STATUS)[]): void {
+  if (legal.some((key) => STATUS[key] === status)) return;
   const named = (key: string) => key.replace(/[A-Z]/, "_$&").toUpperCase();
-  check(
-    legal.some((key) => STATUS[key] === status),
-    {
-      expected: `${legal.map(named).join(" or ")} ${when}`,
-      observed: named(Object.keys(STATUS)[Number(status)] ?? `${status}`),
-    },
-  );
+  const observed = named(Object.keys(STATUS)[Number(status)] ?? `${status}`);
+  fail({ expected: `${legal.map(named).join(" or ")} ${when}`, observed });
 }
 
 const differing = (some: Entry[], others: Entry[]) =>
@@ -65,24 +79,15 @@ export const commandRules: CrsfRule[] = [
         bench.settings.commandParameter ??
         skip("It starts a command, so --set command-parameter=NAME must name one.");
       const menu = await openMenu(bench);
-      const { host } = menu;
       const entry = await menu.named(name);
       if (entry.type !== DATA.command) undecided(`The ${titleOf(entry)} is no COMMAND.`);
-      const isOwn = menu.about(entry.number);
-      const order = async (status: number, ms?: number) =>
-        statusIn(menu, await host.ask(menu.write(entry, status), isOwn, ms));
       expectState(entry.values.value, "at rest", "ready");
 
       menu.writeOnLeaving([{ ...entry, values: { value: STATUS.cancel } }]);
-      let status =
-        (await order(STATUS.start)) ?? host.unanswered(`the entry of ${titleOf(entry)} after START`);
-      for (let polls = 0; status === STATUS.progress && polls < BOUNDED; polls++) {
-        const news = await host.wire.poll(POLL_MS, isOwn);
-        status = statusIn(menu, news) ?? (await order(STATUS.poll, host.quietMs)) ?? status;
-      }
+      const status = await startAndPoll(menu, entry);
       expectState(status, "after START", "ready", "progress", "confirmationNeeded");
-      if (status !== STATUS.ready) await order(STATUS.cancel);
-      await host.wire.pause(POLL_MS);
+      if (status !== STATUS.ready) await order(menu, entry, STATUS.cancel);
+      await menu.host.wire.pause(POLL_MS);
       const now = (await menu.reread(entry)).values.value;
       if (status === STATUS.progress && now === status)
         undecided(`The command was still in progress after ${BOUNDED} polls and a CANCEL.`);
@@ -104,10 +109,7 @@ export const commandRules: CrsfRule[] = [
       const bad = encode(TYPE.command, flip(good, -2, 1 << bench.random.integer(0, 7)).bytes.subarray(3, -1));
 
       const observed = await effectOf(faulty(bad, "wrong command CRC"));
-      check(!observed, {
-        expected: "no effect of a command with a wrong command CRC",
-        observed: `${observed}`,
-      });
+      if (observed) fail({ expected: "no effect of a command with a wrong command CRC", observed });
       if (!(await effectOf(good)))
         skip("A correct command brings no answer and changes no parameter; --set command=HEX names another.");
     },

@@ -3,24 +3,14 @@ import { cut, faulty } from "../../../core/faults.ts";
 import { unwritten } from "../../../core/suite.ts";
 import { count } from "../../../core/text.ts";
 import { check, fail } from "../../../core/verdict.ts";
-import { ADDRESSES, BROADCAST, crsfCodec, encode, HOST, is, NOBODY, ping, TYPE } from "../codec.ts";
+import { crsfCodec, encode, type Heard, HOST, is, NOBODY, ping, TYPE } from "../codec.ts";
+import { findDevice, identify, learnAddress } from "../discovery.ts";
 import { DEVICE_INFO } from "../editions.ts";
-import { badCrc, badLengths, cutFrames, noises, STARTUP_MS, send } from "../faults.ts";
-import { type Answer, connect, type Heard, Host, parameterCount, type Wanted } from "../host.ts";
+import { badCrc, badLengths, cutFrames, noises } from "../faults.ts";
+import { type Answer, connect, Host, parameterCount } from "../host.ts";
 import { unpack } from "../layout.ts";
+import { send } from "../send.ts";
 import { type CrsfRule, current, rev07 } from "../settings.ts";
-
-/** The first of `addresses` at which a ping is answered. */
-async function search(host: Host, addresses: readonly number[], wanted: Wanted) {
-  for (const address of addresses) {
-    const info = await host.ask(ping(address), wanted, host.quietMs);
-    if (!info) continue;
-    // It may have been a late answer to the ping before.
-    await host.settle();
-    if (await host.ask(ping(address), wanted)) return { address, info };
-  }
-  return undefined;
-}
 
 export const cleanPing: CrsfRule = {
   id: "crsf.device.ping",
@@ -28,34 +18,14 @@ export const cleanPing: CrsfRule = {
   says: "A ping to all devices, and one to the device's own address, is answered with device information.",
   source: rev07("0x28 Parameter ping devices"),
   async run(bench) {
-    const { dialect, settings } = bench;
     const host = new Host(await bench.start(crsfCodec), bench);
-    const isInfo = (frame: Heard): frame is Answer =>
-      is(TYPE.deviceInfo)(frame) && [undefined, frame.origin, frame.destination].includes(settings.address);
-    const toAll = await host.wake(ping(), isInfo);
-    const { damaged } = host;
-    const candidates = settings.address === undefined ? ADDRESSES : [settings.address];
-    const info = toAll ?? (await search(host, candidates, isInfo))?.info;
-    host.damaged = damaged;
-    if (!info) return host.unanswered("device information", STARTUP_MS + settings.replyTimeout);
-
-    dialect.answersAs = info.origin;
-    const claimed = settings.address ?? (info.origin === HOST ? info.destination : info.origin) ?? BROADCAST;
-    const isOwn = host.from(TYPE.deviceInfo);
-    const isThere = claimed !== BROADCAST && (await host.ask(ping(claimed), isOwn));
-    const found = isThere ? claimed : (await search(host, candidates, isOwn))?.address;
-    dialect.address = found ?? claimed;
-    dialect.pings = [...(toAll ? [BROADCAST] : []), ...(found === undefined ? [] : [found])];
-    const toGuest = await host.ask(host.ping(host.guest), host.from(TYPE.deviceInfo));
-    dialect.answersOrigin = toGuest?.destination === host.guest;
-    if (dialect.pings.length > 0) bench.establish();
-
-    const { values } = unpack(DEVICE_INFO, info.payload);
-    if (values.name) bench.identify("device", String(values.name));
-    if (values["firmware ID"])
-      bench.identify("firmware ID", values["firmware ID"].toString(16).padStart(8, "0"));
-    if (toAll && found !== undefined) return;
-    const [lost, other] = toAll ? [hexByte(claimed), "all"] : ["all devices", hexByte(dialect.address)];
+    const { info, answersAll } = await findDevice(host);
+    const answersOwn = await learnAddress(host, info, answersAll);
+    if (answersAll || answersOwn) bench.establish();
+    identify(bench, info);
+    if (answersAll && answersOwn) return;
+    const own = hexByte(host.address);
+    const [lost, other] = answersAll ? [own, "all"] : ["all devices", own];
     fail({
       expected: `an answer to a ping to ${lost}`,
       observed: `one only to a ping to ${other}`,

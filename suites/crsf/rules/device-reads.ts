@@ -1,7 +1,8 @@
 import { concat, equal, showBytes, view } from "../../../core/bytes.ts";
 import { unwritten } from "../../../core/suite.ts";
 import { count } from "../../../core/text.ts";
-import { check, fail, skip, undecided } from "../../../core/verdict.ts";
+import { check, skip, undecided } from "../../../core/verdict.ts";
+import type { CrsfFrame } from "../codec.ts";
 import { ChunkViolation, type Entry, type Menu, openMenu, titleOf } from "../menu.ts";
 import { chunkOf, DATA, headOf, holdsValue } from "../parameters.ts";
 import { type CrsfRule, rev07 } from "../settings.ts";
@@ -42,6 +43,20 @@ function checkTree(entries: readonly Entry[], total: number): void {
       observed: `parameter ${stranger} among them`,
     });
   }
+}
+
+/** An answer for a chunk past the last may be empty, a refusal, or a part of the entry again. */
+function checkNothingNew(entry: Entry, frame: CrsfFrame): void {
+  const { chunks, name } = entry;
+  const { data, remaining } = chunkOf(frame.payload);
+  const isOfEntry = view(concat(...chunks.map((chunk) => chunk.data))).includes(view(data));
+  const isRefusal = remaining === 0 && headOf(data).type === DATA.outOfRange;
+  check(data.length === 0 || isOfEntry || isRefusal || headOf(data).name === name, {
+    expected: `no new data for chunk ${chunks.length} of ${titleOf(entry)}, which has ${count(chunks.length, "chunk")}`,
+    observed: `${count(data.length, "byte")}: ${showBytes(data)}`,
+    cause: "The chunk number is not checked, so the DUT sends the memory behind the entry.",
+    frame,
+  });
 }
 
 export const readRules: CrsfRule[] = [
@@ -104,21 +119,10 @@ export const readRules: CrsfRule[] = [
       const { host } = menu;
       // The shortest entry, so that firmware which does not check strays as little as can be.
       const rank = ({ chunks, type }: Entry) => 2 * chunks.length + (holdsValue(type) ? 0 : 1);
-      const [entry = undecided("None of the DUT's parameters could be read.")] = (await menu.readAll()).sort(
-        (a, b) => rank(a) - rank(b),
-      );
+      const [entry] = (await menu.readAll()).sort((a, b) => rank(a) - rank(b));
+      if (!entry) undecided("None of the DUT's parameters could be read.");
       const frame = await host.ask(host.read(entry.number, entry.chunks.length), menu.about(entry.number));
-      const { data, remaining } = chunkOf(frame?.payload ?? concat());
-      const isOfEntry = view(concat(...entry.chunks.map((chunk) => chunk.data))).includes(view(data));
-      const isRefusal = remaining === 0 && headOf(data).type === DATA.outOfRange;
-      if (data.length > 0 && !isOfEntry && !isRefusal && headOf(data).name !== entry.name) {
-        fail({
-          expected: `no new data for chunk ${entry.chunks.length} of ${titleOf(entry)}, which has ${count(entry.chunks.length, "chunk")}`,
-          observed: `${count(data.length, "byte")}: ${showBytes(data)}`,
-          cause: "The chunk number is not checked, so the DUT sends the memory behind the entry.",
-          frame,
-        });
-      }
+      if (frame) checkNothingNew(entry, frame);
       await host.expectRecovery("a read past an entry's end");
     },
   },

@@ -1,10 +1,11 @@
 import { equal, showBytes } from "../../../core/bytes.ts";
 import { quoted } from "../../../core/text.ts";
-import { check, skip } from "../../../core/verdict.ts";
-import { TYPE } from "../codec.ts";
+import { check, fail, skip } from "../../../core/verdict.ts";
+import { type CrsfFrame, TYPE } from "../codec.ts";
+import { isForbiddenName } from "../forbidden.ts";
 import { type Entry, type Menu, openMenu, titleOf } from "../menu.ts";
 import { DATA, holdsValue, type Parameter } from "../parameters.ts";
-import { type CrsfRule, isForbiddenName, rev07 } from "../settings.ts";
+import { type CrsfRule, rev07 } from "../settings.ts";
 
 /** What we do not pick unasked, since a change to it may cut the link or move something. */
 const DELICATE = /baud|proto|serial|uart|\bport|addr|wi-?fi|\barm|\bthr|failsafe|output|servo/i;
@@ -16,6 +17,10 @@ const LONGEST_TEXT = 56;
 const shown = (value: number | string | undefined) =>
   typeof value === "string" ? quoted(value) : `${value}`;
 
+/** An option with no text is one that the device has turned off. */
+const offered = (options: string): number[] =>
+  options.split(";").flatMap((text, index) => (text ? index : []));
+
 /** A legal value other than the present one. */
 function otherValue({ type, values }: Parameter): number | string | undefined {
   const { value, min, max, step, options } = values;
@@ -24,16 +29,22 @@ function otherValue({ type, values }: Parameter): number | string | undefined {
     return value.length > LONGEST_TEXT || values["max length"] === 0 ? undefined : value === "a" ? "b" : "a";
   const inRange = (other: number) => other >= Number(min) && other <= Number(max);
   if (!inRange(Number(value))) return undefined;
-  // An option with no text is one that the device has turned off.
-  const offered =
-    options === undefined
-      ? undefined
-      : String(options)
-          .split(";")
-          .flatMap((text, index) => (text ? index : []));
   const distance = Math.abs(Number(step)) || 1;
-  return (offered ?? [Number(value) + distance, Number(value) - distance]).find(
-    (other) => other !== value && inRange(other),
+  const others =
+    options === undefined ? [Number(value) + distance, Number(value) - distance] : offered(String(options));
+  return others.find((other) => other !== value && inRange(other));
+}
+
+/** The parameter that the user named, or else the most harmless one that can change. */
+async function chooseParameter(menu: Menu): Promise<Entry> {
+  const { parameter } = menu.host.bench.settings;
+  const isPlain = ({ name, hidden }: Entry) =>
+    name && !hidden && !DELICATE.test(name) && !isForbiddenName(name);
+  const entries = parameter ? [await menu.named(parameter)] : (await menu.readAll()).filter(isPlain);
+  const changeable = entries.filter((each) => otherValue(each) !== undefined);
+  const entry = changeable.find(({ name }) => !RADIO.test(name)) ?? changeable[0];
+  return (
+    entry ?? skip("No parameter is known to be safe and able to change; --set parameter=NAME names one.")
   );
 }
 
@@ -58,6 +69,18 @@ async function putBack(menu: Menu, entry: Entry): Promise<void> {
     );
 }
 
+/** A write is confirmed by its own payload, or by the entry. */
+function checkConfirmation(entry: Entry, { payload }: CrsfFrame, answer: CrsfFrame | undefined): void {
+  const expected = `a frame that confirms the write to ${titleOf(entry)}`;
+  if (!answer) fail({ expected, observed: "none, though the value changed", doubtful: true });
+  if (answer.type === TYPE.entry || equal(answer.payload.subarray(0, payload.length), payload)) return;
+  fail({
+    expected: `${expected}: ${showBytes(payload)}`,
+    observed: showBytes(answer.payload),
+    frame: answer,
+  });
+}
+
 export const writeRules: CrsfRule[] = [
   {
     id: "crsf.device.parameter-write",
@@ -67,15 +90,8 @@ export const writeRules: CrsfRule[] = [
     writes: true,
     needs: ["parameter-read", "ping"],
     async run(bench) {
-      const { parameter } = bench.settings;
       const menu = await openMenu(bench);
-      const isPlain = ({ name, hidden }: Entry) =>
-        name && !hidden && !DELICATE.test(name) && !isForbiddenName(name);
-      const entries = parameter ? [await menu.named(parameter)] : (await menu.readAll()).filter(isPlain);
-      const changeable = entries.filter((each) => otherValue(each) !== undefined);
-      const entry = changeable.find(({ name }) => !RADIO.test(name)) ?? changeable[0];
-      if (!entry)
-        skip("No parameter is known to be safe and able to change; --set parameter=NAME names one.");
+      const entry = await chooseParameter(menu);
       const value = otherValue(entry);
       menu.writeOnLeaving([entry]);
       const { answer, now } = await change(menu, entry, value);
@@ -83,20 +99,7 @@ export const writeRules: CrsfRule[] = [
 
       const expected = `${titleOf(entry)} to read ${shown(value)} after the write`;
       check(now === value, { expected, observed: shown(now), doubtful: true });
-      const confirmation = `a frame that confirms the write to ${titleOf(entry)}`;
-      check(answer !== undefined, {
-        expected: confirmation,
-        observed: "none, though the value changed",
-        doubtful: true,
-      });
-      const { payload } = menu.write(entry, value);
-      const isRight =
-        answer.type === TYPE.entry || equal(answer.payload.subarray(0, payload.length), payload);
-      check(isRight, {
-        expected: `${confirmation}: ${showBytes(payload)}`,
-        observed: showBytes(answer.payload),
-        frame: answer,
-      });
+      checkConfirmation(entry, menu.write(entry, value), answer);
     },
   },
   {

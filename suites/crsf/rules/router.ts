@@ -1,21 +1,21 @@
 import { hexByte } from "../../../core/bytes.ts";
 import { faulty } from "../../../core/faults.ts";
 import { check, setUp, skip } from "../../../core/verdict.ts";
-import { BROADCAST, type CrsfFrame, encode, is, NOBODY, ping, TYPE } from "../codec.ts";
-import { badCrc, IDLE_GAP_MS, send } from "../faults.ts";
+import { BROADCAST, type CrsfFrame, encode, is, NOBODY, ping, senderOf, TYPE } from "../codec.ts";
+import { badCrc } from "../faults.ts";
 import { pack } from "../layout.ts";
 import { copiesOn, join, type Network, STRAY_MS, startRouter } from "../network.ts";
+import { send } from "../send.ts";
 import { type CrsfRule, rev07 } from "../settings.ts";
+import { IDLE_GAP_MS } from "../timing.ts";
 
 const LOOP_ROUNDS = 5;
 
 /** The router's own address: the one that it alone names on every link, when it is pinged or unasked. */
 async function ownAddress(network: Network, ms: number): Promise<number | undefined> {
-  const originOf = ({ type, origin, payload }: CrsfFrame) =>
-    type === TYPE.heartbeat ? payload.at(-1) : origin;
   const candidates = () => {
     const [first = [], ...others] = network.ports.map(({ heard }) =>
-      heard.filter(is(TYPE.deviceInfo, TYPE.heartbeat, TYPE.ping)).map(originOf),
+      heard.filter(is(TYPE.deviceInfo, TYPE.heartbeat, TYPE.ping)).map(senderOf),
     );
     const isOurs = (origin?: number) => network.ports.some(({ address }) => address === origin);
     return [...new Set(first)].filter(
@@ -26,6 +26,20 @@ async function ownAddress(network: Network, ms: number): Promise<number | undefi
   await network.listen(ms, () => candidates().length > 0);
   await network.listen(STRAY_MS);
   return candidates().length === 1 ? candidates()[0] : undefined;
+}
+
+/** Sends one of the router's own frames several times on its first link. */
+async function timesForwarded(network: Network, frame: CrsfFrame): Promise<number> {
+  const [port] = network.ports;
+  for (const { heard } of network.ports) heard.length = 0;
+  for (let round = 0; round < LOOP_ROUNDS; round++) {
+    await send(port.wire, faulty(frame, "as if through a loop"));
+    await setUp(() => network.expectInStep(port, network.others(port)));
+  }
+  await network.listen(STRAY_MS);
+  // What it sends by itself looks the same, but comes out on every link, the first one too.
+  const [unasked = 0, ...others] = network.ports.map((each) => copiesOn(each, frame).length);
+  return Math.max(...others) - unasked;
 }
 
 export const routerRules: CrsfRule[] = [
@@ -82,11 +96,8 @@ export const routerRules: CrsfRule[] = [
         await network.expectForwarded(frame, from, [to]);
         await network.listen(STRAY_MS);
         const bystanders = network.others(from).filter((port) => port !== to);
-        network.expectAbsent(
-          `a frame for ${hexByte(to.address)}, which is on ${to.name},`,
-          frame,
-          bystanders,
-        );
+        const what = `a frame for ${hexByte(to.address)}, which is on ${to.name},`;
+        network.expectAbsent(what, frame, bystanders);
       }
       if (network.ports.length === 2)
         bench.note("With two links, only delivery was seen: it takes three to tell a route from a flood.");
@@ -135,25 +146,15 @@ export const routerRules: CrsfRule[] = [
       const network = await join(bench);
       const own = address ?? (await ownAddress(network, replyTimeout));
       if (own === undefined) skip("The DUT shows no address of its own; --set address=HEX gives it.");
-      const [port] = network.ports;
       const heartbeat = encode(
         TYPE.heartbeat,
         pack(edition.frames[TYPE.heartbeat]?.layout ?? [], { origin: own }),
       );
       for (const frame of [ping(BROADCAST, own), heartbeat]) {
-        for (const { heard } of network.ports) heard.length = 0;
-        for (let round = 0; round < LOOP_ROUNDS; round++) {
-          await send(port.wire, faulty(frame, "as if through a loop"));
-          await setUp(() => network.expectInStep(port, network.others(port)));
-        }
-        await network.listen(STRAY_MS);
-        // What it sends by itself looks the same, but comes out on every link, the first one too.
-        const [unasked = 0, ...others] = network.ports.map((each) => copiesOn(each, frame).length);
-        const copies = Math.max(...others) - unasked;
-        const observed = `${copies} of ${LOOP_ROUNDS} forwarded`;
+        const copies = await timesForwarded(network, frame);
         check(copies < LOOP_ROUNDS - 1, {
           expected: `its own ${frame.label} to go no further`,
-          observed,
+          observed: `${copies} of ${LOOP_ROUNDS} forwarded`,
           doubtful: true,
         });
       }

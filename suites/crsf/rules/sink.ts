@@ -1,6 +1,8 @@
 import { cut, faulty } from "../../../core/faults.ts";
+import type { Random } from "../../../core/random.ts";
 import { unwritten } from "../../../core/suite.ts";
 import {
+  CENTRE,
   CHANNEL_BYTES,
   CHANNELS,
   HIGH,
@@ -12,13 +14,21 @@ import {
   withSlot2,
 } from "../channels.ts";
 import { encode, SYNC, TYPE } from "../codec.ts";
-import { badCrc, badLengths, cutFrames, noises, STARTUP_MS } from "../faults.ts";
+import { badCrc, badLengths, cutFrames, noises } from "../faults.ts";
 import { feed, startSink } from "../feeder.ts";
 import { hidesNoFrame } from "../guard.ts";
 import { type CrsfRule, current, rev07 } from "../settings.ts";
+import { STARTUP_MS } from "../timing.ts";
 
 const lackingOneByte = (ticks: readonly number[]) =>
   encode(TYPE.channels, packChannels(ticks).subarray(0, CHANNEL_BYTES - 1));
+
+/** Only for a simulator. */
+const anyChannels = (random: Random) =>
+  random.until(
+    () => Array.from({ length: CHANNELS }, () => random.integer(LOW, HIGH)),
+    (ticks) => hidesNoFrame(rcFrame(ticks).bytes),
+  );
 
 const rules: CrsfRule[] = [
   {
@@ -29,17 +39,11 @@ const rules: CrsfRule[] = [
     async run(bench) {
       const { random, settings } = bench;
       const feeder = await startSink(bench);
-      await feeder.expectTaken(feeder.draw(), { ms: STARTUP_MS });
-      for (const value of [LOW, 992, HIGH].filter((each) => each <= feeder.highest))
+      await feeder.expectTaken(feeder.draw(), { startupMs: STARTUP_MS });
+      for (const value of [LOW, CENTRE, HIGH].filter((each) => each <= feeder.highest))
         await feeder.expectTaken(withSlot2(value));
-      for (let round = 0; round < 3; round++) {
-        const any = () => Array.from({ length: CHANNELS }, () => random.integer(LOW, HIGH));
-        await feeder.expectTaken(
-          settings.simulator
-            ? random.until(any, (ticks) => hidesNoFrame(rcFrame(ticks).bytes))
-            : feeder.draw(),
-        );
-      }
+      for (let round = 0; round < 3; round++)
+        await feeder.expectTaken(settings.simulator ? anyChannels(random) : feeder.draw());
       if (!settings.simulator) bench.note("Only slot 2 was varied; --set simulator=true varies all.");
     },
   },
@@ -66,11 +70,8 @@ const rules: CrsfRule[] = [
         // A DUT that takes the frame reads its CRC as channel 16, which must stay low too.
         return hidesNoFrame(bytes) && (unpackChannels(bytes.subarray(3)).at(-1) ?? HIGH) <= STILL_LOW;
       });
-      await feeder.expectIgnored(
-        "an RC frame of 21 bytes",
-        faulty(lackingOneByte(ticks), "a byte short"),
-        ticks,
-      );
+      const short = faulty(lackingOneByte(ticks), "a byte short");
+      await feeder.expectIgnored("an RC frame of 21 bytes", short, ticks);
     },
   },
   {
@@ -95,11 +96,8 @@ const rules: CrsfRule[] = [
         await feeder.expectRecovery(`a frame ${frame.fault}`, frame);
       // The next frame's sync byte must not be the CRC that this one lacks.
       const ticks = feeder.draw((drawn) => rcFrame(drawn).bytes.at(-1) !== SYNC);
-      await feeder.expectIgnored(
-        "an RC frame that lacks its CRC",
-        cut(rcFrame(ticks), CHANNEL_BYTES + 3),
-        ticks,
-      );
+      const unchecked = cut(rcFrame(ticks), CHANNEL_BYTES + 3);
+      await feeder.expectIgnored("an RC frame that lacks its CRC", unchecked, ticks);
     },
   },
   {

@@ -1,5 +1,4 @@
-import { concat, hexByte, latin1, showBytes } from "../../../core/bytes.ts";
-import { slack } from "../../../core/clock.ts";
+import { concat, hexByte, showBytes } from "../../../core/bytes.ts";
 import { count, seconds } from "../../../core/text.ts";
 import { check, fail, setUp, skip, undecided } from "../../../core/verdict.ts";
 import {
@@ -14,62 +13,14 @@ import {
   MOST_LENGTH,
   opensFrame,
   TYPE,
-  typeName,
 } from "../codec.ts";
-import { describingCodec } from "../describe.ts";
-import { contentOf } from "../editions.ts";
-import { STARTUP_MS } from "../faults.ts";
-import type { Answer, Heard } from "../host.ts";
-import { outOfRange, unpack } from "../layout.ts";
-import { type CrsfBench, type CrsfRule, rev07 } from "../settings.ts";
+import { outOfRange } from "../layout.ts";
+import { contents, hear, isFrame } from "../listener.ts";
+import { type CrsfRule, rev07 } from "../settings.ts";
 
-const MOST_HEARD = 5000;
 const RC_PERIOD_MS = 4;
 /** Allows for the delays of the first and the last frame on their way to us. */
 const RATE_TOLERANCE = 0.95;
-
-const isFrame = (frame: Heard): frame is Answer => frame.kind === "frame";
-
-/** Leaves out what is no fault of the DUT: a banner at its start, or the end of a frame that we came in on. */
-function fromFirstFrame(heard: Heard[], isFresh: boolean): Heard[] {
-  const first = heard.findIndex(is());
-  const before = concat(...heard.slice(0, first).map(({ bytes }) => bytes));
-  const isExcused = /^[ -~\r\n\t]*$/.test(latin1(before)) || (!isFresh && before.length < MOST_LENGTH + 2);
-  return first > 0 && isExcused ? heard.slice(first) : heard;
-}
-
-/** What the DUT sends in the listening time, which begins with its first byte. It may be nothing. */
-async function hear({ start, settings, dut, clock }: CrsfBench) {
-  const { wire } = await start(describingCodec(settings.edition));
-  if (!dut.fresh) wire.drain();
-  const heard: Heard[] = [];
-  const patience = STARTUP_MS + settings.listenTime;
-  let deadline = clock.now() + patience + slack(clock, patience);
-  for (let isUnderWay = false; heard.length < MOST_HEARD && clock.now() < deadline; ) {
-    const frame = await wire.poll(deadline - clock.now());
-    if (!frame) break;
-    heard.push(frame);
-    if (isUnderWay || !isFrame(frame)) continue;
-    isUnderWay = true;
-    deadline = clock.now() + settings.listenTime;
-  }
-  while (wire.lostLastBytes && heard.at(-1)?.kind === "junk") heard.pop();
-  if (heard.length === 0) fail({ expected: "frames", observed: wire.absence(patience), doubtful: true });
-  return fromFirstFrame(heard, dut.fresh);
-}
-
-/** The frames whose contents can be judged: the good ones, or all if the DUT's CRC is never right. */
-async function contents(bench: CrsfBench) {
-  const heard = await setUp(() => hear(bench));
-  const frames = heard.some(is()) ? heard.filter(is()) : heard.filter(isFrame);
-  const known = frames.flatMap((frame) => {
-    const content = contentOf(bench.settings.edition, frame);
-    return content ? { frame, ...content, ...unpack(content.layout, content.bytes) } : [];
-  });
-  if (known.length === 0) skip("The DUT sent no frame of a type that the profile describes.");
-  bench.note(`Checked: ${[...new Set(known.map(({ frame }) => typeName(frame.type)))].sort().join(", ")}.`);
-  return known;
-}
 
 /** Looks for a frame that is right but for its first two bytes. */
 function formatCause(bytes: Uint8Array): string | undefined {
@@ -94,6 +45,15 @@ function crcCause({ bytes }: CrsfFrame): string | undefined {
   };
   const [mistake] = Object.entries(mistakes).find(([, crc]) => crc === bytes.at(-1)) ?? [];
   return mistake && `The DUT's CRC ${mistake}.`;
+}
+
+/** The first frames may have waited in a buffer, so the count starts after the first tenth of the time. */
+function steadyPart(times: readonly number[]): { frames: number; ms: number } {
+  const first = times[0] ?? 0;
+  const last = times.at(-1) ?? 0;
+  if (last === first) return { frames: times.length - 1, ms: 0 };
+  const from = times.find((at) => at >= first + (last - first) / 10) ?? last;
+  return { frames: times.filter((at) => at > from).length, ms: last - from };
 }
 
 export const sourceRules: CrsfRule[] = [
@@ -131,17 +91,15 @@ export const sourceRules: CrsfRule[] = [
       const frames = (await setUp(() => hear(bench))).filter(isFrame);
       if (frames.length === 0) undecided("The DUT sent no whole frame.");
       const damaged = frames.filter(({ problem }) => problem);
-      for (const frame of damaged) {
+      const [frame] = damaged;
+      if (frame) {
         const observed = `${damaged.length} wrong in ${count(frames.length, "frame")}; first ${frame.label}: ${frame.problem}`;
         fail({ expected: "a right CRC in every frame", observed, cause: crcCause(frame), frame });
       }
-      const frame = frames.find((each) => each.type === TYPE.command && !hasCommandCrc(each));
-      if (frame)
-        fail({
-          expected: "a right command CRC",
-          observed: `${showBytes(frame.bytes.subarray(-2, -1))} in ${frame.label}`,
-          frame,
-        });
+      const command = frames.find((each) => each.type === TYPE.command && !hasCommandCrc(each));
+      if (!command) return;
+      const observed = `${showBytes(command.bytes.subarray(-2, -1))} in ${command.label}`;
+      fail({ expected: "a right command CRC", observed, frame: command });
     },
   },
   {
@@ -152,15 +110,10 @@ export const sourceRules: CrsfRule[] = [
     needs: ["frame-format", "crc"],
     async run(bench) {
       for (const { frame, name, bytes, missing, rest, open } of await contents(bench)) {
-        const [expected, size] = [
-          `the payload of ${name} as the document has it`,
-          count(bytes.length, "byte"),
-        ];
-        check(frame.type < TYPE.ping || frame.origin !== undefined, {
-          expected,
-          observed: "no destination and origin",
-          frame,
-        });
+        const expected = `the payload of ${name} as the document has it`;
+        const size = count(bytes.length, "byte");
+        const hasHeader = frame.type < TYPE.ping || frame.origin !== undefined;
+        check(hasHeader, { expected, observed: "no destination and origin", frame });
         check(!missing, { expected, observed: `${size}, which end before its ${missing?.name} does`, frame });
         const fits = rest.length === 0 || open || bench.settings.edition.extraBytes;
         const cause = "Later editions allow extra bytes: see --profile current.";
@@ -177,12 +130,9 @@ export const sourceRules: CrsfRule[] = [
     async run(bench) {
       for (const { frame, name, layout, values } of await contents(bench)) {
         const field = outOfRange(layout, values);
-        if (field)
-          fail({
-            expected: `${field.name} from ${field.range?.join(" to ")} in ${name}`,
-            observed: `${values[field.name]}`,
-            frame,
-          });
+        if (!field) continue;
+        const expected = `${field.name} from ${field.range?.join(" to ")} in ${name}`;
+        fail({ expected, observed: `${values[field.name]}`, frame });
       }
     },
   },
@@ -194,20 +144,15 @@ export const sourceRules: CrsfRule[] = [
     async run(bench) {
       if (!bench.settings.singleWire)
         skip("It holds on a single wire only; --set single-wire=true says that this is one.");
-      const heard = await setUp(() => hear(bench));
-      const times = heard
-        .filter(isFrame)
-        .filter(({ type }) => type === TYPE.channels)
-        .map(({ at }) => at);
-      // The first frames may have waited in a buffer, so the count starts after the first tenth of the time.
-      const [first = 0, last = 0] = [times[0], times.at(-1)];
-      const from = times.find((at) => at >= first + (last - first) / 10) ?? 0;
-      const frames = last === first ? times.length - 1 : times.filter((at) => at > from).length;
+      const heard = (await setUp(() => hear(bench))).filter(isFrame);
+      const { frames, ms } = steadyPart(
+        heard.filter(({ type }) => type === TYPE.channels).map(({ at }) => at),
+      );
       if (frames < 10) skip("The DUT sent too few RC frames to have a rate.");
-      const period = (last - from) / frames;
+      const period = ms / frames;
       check(period >= RC_PERIOD_MS * RATE_TOLERANCE, {
         expected: `RC frames at least ${RC_PERIOD_MS} ms apart`,
-        observed: `${count(frames, "frame")} in ${seconds(last - from)}, ${period.toFixed(1)} ms apart`,
+        observed: `${count(frames, "frame")} in ${seconds(ms)}, ${period.toFixed(1)} ms apart`,
         doubtful: true,
       });
     },
