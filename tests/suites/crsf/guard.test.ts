@@ -16,6 +16,8 @@ import { request } from "../../../suites/msp/codec.ts";
 import { judgeInMemory, reasonsFor, tamper } from "../../support/memory.ts";
 import { commandFrame, effectsOf, framed, PARAMETERS } from "./model.ts";
 
+const SEEDS = Math.max(500, Number(process.env.FUZZ_RUNS ?? 0));
+
 const guardOf = (allowWrites, set = {}, role = "device", link = undefined, links = []) =>
   roleOf(crsf, role).guard(settingsOf(crsf, "current", set), allowWrites, link, links);
 const verdict = (guard, bytes) => guard.admit(Uint8Array.from(bytes)) ?? "admitted";
@@ -108,11 +110,14 @@ describe("over many seeds and every fault", () => {
 
   test("without --allow-writes nothing acts on it", () => {
     const set = { simulator: "true", "command-parameter": "Blink" };
-    expect(effectsThrough(() => afterReading(guardOf(false, set)), 500)).toEqual([]);
+    expect(effectsThrough(() => afterReading(guardOf(false, set)), SEEDS)).toEqual([]);
   });
 
   test("with --allow-writes only values, low channels and what the user named do", () => {
-    const effects = effectsThrough(() => afterReading(guardOf(true, { "command-parameter": "Blink" })), 500);
+    const effects = effectsThrough(
+      () => afterReading(guardOf(true, { "command-parameter": "Blink" })),
+      SEEDS,
+    );
     expect(effects).toEqual(["channels", "command", "run Blink", "value"]);
   });
 
@@ -144,8 +149,13 @@ test.each([
     const seed = 2;
     const lives = [];
     const wrap = (link) => {
-      const writes = lives[lives.push([]) - 1];
-      return tamper({ input: (bytes) => writes[writes.push(bytes) - 1] })(link);
+      const writes = [];
+      lives.push(writes);
+      const input = (bytes) => {
+        writes.push(bytes);
+        return bytes;
+      };
+      return tamper({ input })(link);
     };
     const { record } = await judgeInMemory(crsf, role, roleOf(crsf, role).reference, {
       allowWrites,

@@ -9,7 +9,7 @@ import { fourway } from "../../../suites/fourway/index.ts";
 import { request } from "../../../suites/msp/codec.ts";
 import { reasonsFor, rulesWith } from "../../support/memory.ts";
 import { Board, judgeBoard } from "../msp/board.ts";
-import { mangledWrites } from "../msp/mangling.ts";
+import { mangledWrites, SEEDS } from "../msp/mangling.ts";
 
 const HABITS = [{}, { isCareless: true }, { timesOut: true }];
 const SCRATCH = { "scratch-page": "1" };
@@ -69,7 +69,7 @@ test.each([
   const seen = { admitted: 0, harmful: 0 };
   const harm = (board) => board.acts.filter((act) => !permitted.test(act));
   const inner = [[0], [1], [0x52], command(0x38).bytes, request(1, 68).bytes];
-  for (let seed = 0; seed < 200; seed++) {
+  for (let seed = 0; seed < SEEDS; seed++) {
     const random = new Random(seed);
     const code = () => random.pick([0x30, 0x70, 0x39, 0x3b, random.integer(0x2f, 0x40)]);
     const address = () => random.pick([0, 0, 0x200, 0x3ff, 0x2f38, 0xffff]);

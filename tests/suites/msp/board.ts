@@ -3,7 +3,7 @@ import { VirtualClock } from "../../../core/clock.ts";
 import { Link } from "../../../core/link.ts";
 import { Run } from "../../../runner/run.ts";
 
-function shifted(bytes, width, polynomial) {
+function crcOf(bytes, width, polynomial) {
   let sum = 0;
   for (const byte of bytes) {
     sum ^= byte << (width - 8);
@@ -11,7 +11,7 @@ function shifted(bytes, width, polynomial) {
   }
   return sum;
 }
-const mspCheck = (isV2, body) => (isV2 ? shifted(body, 8, 0xd5) : body.reduce((a, b) => a ^ b, 0));
+const mspCheck = (isV2, body) => (isV2 ? crcOf(body, 8, 0xd5) : body.reduce((a, b) => a ^ b, 0));
 const FLASH = [0, 1].map((channel) =>
   Uint8Array.from({ length: 2048 }, (_, at) => (at * 7 + channel) ^ (at >> 8)),
 );
@@ -97,10 +97,10 @@ export class Board {
     const head = yield* this.take(4);
     const params = yield* this.take(head[3] || 256);
     const [high, low] = yield* this.take(2);
-    const isGood = this.isCareless || high * 256 + low === shifted([0x2f, ...head, ...params], 16, 0x1021);
+    const isGood = this.isCareless || high * 256 + low === crcOf([0x2f, ...head, ...params], 16, 0x1021);
     const [ack, data = [0]] = isGood ? this.runFourWay(head[0], head[1] * 256 + head[2], params) : [3];
     const body = [0x2e, ...head.slice(0, 3), data.length % 256, ...data, ack];
-    const check = shifted(body, 16, 0x1021);
+    const check = crcOf(body, 16, 0x1021);
     this.output.push(...body, check >> 8, check % 256);
   }
 

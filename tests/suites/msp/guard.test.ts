@@ -6,7 +6,7 @@ import { mspGuard } from "../../../suites/msp/guard.ts";
 import { msp } from "../../../suites/msp/index.ts";
 import { reasonsFor, resultOf } from "../../support/memory.ts";
 import { Board, judgeBoard } from "./board.ts";
-import { mangledWrites, PARSERS } from "./mangling.ts";
+import { mangledWrites, PARSERS, SEEDS } from "./mangling.ts";
 
 const sticks = (...values) => request(1, 200, packWords([...values, ...Array(8 - values.length).fill(1000)]));
 
@@ -57,7 +57,7 @@ test.each([
     for (const bytes of writes) board.feed(bytes);
     return board.acts.filter((act) => !allowed.includes(act));
   };
-  for (let seed = 0; seed < 200; seed++) {
+  for (let seed = 0; seed < SEEDS; seed++) {
     const random = new Random(seed);
     const id = () => random.pick([101, 104, 108, 199, 68, 100, 200, 214, random.integer(0, 255)]);
     const frame = (payload) => request(random.integer(1, 2), id(), payload);

@@ -1,6 +1,8 @@
 import { concat } from "../../../core/bytes.ts";
 import { cut, flip, insert, remove } from "../../../core/faults.ts";
 
+export const SEEDS = Math.max(200, Number(process.env.FUZZ_RUNS ?? 0));
+
 /** Each kind of parser that the board can have. */
 export const PARSERS = [64, 192, 65_535].flatMap((cap) =>
   [true, false].flatMap((hasV2) =>
