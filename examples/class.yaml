@@ -35,4 +35,3 @@ reveal: published
 submissions:
   group-7:
     build: make CC="cc -fcommon"
-    tty-as: /dev/ttyS10

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Runs once, when Gradescope builds the image. Zip it with run_autograder, your class.yaml,
-# and the linkproof-*.tgz that `npm pack` makes.
+# Runs once, when Gradescope builds the image. Zip it with run_autograder, your class.yaml and any
+# folder that it provides, and the linkproof-*.tgz that `npm pack` makes.
 set -euo pipefail
 
 apt-get update
