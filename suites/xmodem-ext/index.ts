@@ -1,5 +1,6 @@
 import type { Suite } from "../../core/suite.ts";
-import { ANY_FORMAT, CRCS, type CrcName, extendedCodec } from "./codec.ts";
+import { ANY_FORMAT, extendedCodec } from "./codec.ts";
+import { CRCS, type CrcName } from "./crcs.ts";
 import { ExtendedReceiver } from "./receiver.ts";
 import { requestCodec } from "./request.ts";
 import { receiverRules } from "./rules/receiver.ts";

@@ -1,14 +1,17 @@
 // What a receiver sends: XMODEM's replies, and a request that may carry options.
+
 import { ascii, latin1 } from "../../core/bytes.ts";
 import { type Codec, type Frame, junk } from "../../core/frame.ts";
 import { printable, quoted, shorten } from "../../core/text.ts";
-import { type Control, replyCodec } from "../xmodem/codec.ts";
+import { before, type Control, REPLY_BYTES, replyCodec } from "../xmodem/codec.ts";
 import { type FieldList, readOptions } from "./fields.ts";
 
 export const DLE = 0x10;
 
 /** By the digit that asks for each. */
-export const BUFFER_SIZES = [32768, 65536, 8192, 2048, 1024, 512, 128] as const;
+const SIZE_OPTIONS = [32768, 65536, 8192, 2048, 1024, 512, 128];
+
+export const BUFFER_SIZES: readonly number[] = SIZE_OPTIONS.toSorted((a, b) => a - b);
 
 export const WAKE_UP: Frame = { ...junk(ascii("tfex\b\b\b\b")), label: "wake-up" };
 
@@ -23,14 +26,14 @@ export interface ExtendedRequest extends Control {
 export const isExtended = <F extends Frame>(frame: F): frame is F & ExtendedRequest => "bufferSize" in frame;
 
 function readRequest(text: string, option: string, options: string | undefined): ExtendedRequest {
-  const bufferSize = /^\d$/.test(option) ? BUFFER_SIZES[Number(option)] : undefined;
+  const bufferSize = /^\d$/.test(option) ? SIZE_OPTIONS[Number(option)] : undefined;
   const list = options === undefined ? undefined : readOptions(options);
   const hasSpaces = text.replace(/\[.*\]/s, "").includes(" ");
   return {
     kind: "C",
     label: `DLE ${printable(shorten(text.slice(1), 60))}`,
     bytes: ascii(text),
-    fields: bufferSize && { "buffer size": bufferSize, ...Object.fromEntries(list?.values ?? []) },
+    fields: bufferSize ? { "buffer size": bufferSize, ...Object.fromEntries(list?.values ?? []) } : undefined,
     problem: !bufferSize
       ? `${quoted(option)} is no block size option`
       : hasSpaces
@@ -43,7 +46,7 @@ function readRequest(text: string, option: string, options: string | undefined):
 
 /** `options` goes between the brackets as it is. */
 export function encodeRequest(bufferSize: number, options?: string): ExtendedRequest {
-  const option = String((BUFFER_SIZES as readonly number[]).indexOf(bufferSize));
+  const option = String(SIZE_OPTIONS.indexOf(bufferSize));
   const text = `${String.fromCharCode(DLE)}${option}${options === undefined ? "" : `[${options}]`}C`;
   return readRequest(text, option, options);
 }
@@ -52,13 +55,12 @@ const LONGEST_REQUEST = 4096;
 const AFTER_DLE = /^ *([^ C]) *(?:\[([^\]]*)\] *)?C/;
 /** What is left of a request that lost its DLE. Taken for a plain C, it would start the wrong protocol. */
 const TAIL = /[0-6\]]C$/;
-const ENDS_TEXT = [DLE, 0x06, 0x15, 0x18];
+const ENDS_TEXT = [DLE, ...REPLY_BYTES];
 
 export const requestCodec: Codec<Control> = {
   idleMs: 250,
   scan(bytes, ended) {
-    const next = bytes.subarray(1, LONGEST_REQUEST).findIndex((byte) => ENDS_TEXT.includes(byte));
-    const stretch = bytes.subarray(0, next < 0 ? LONGEST_REQUEST : next + 1);
+    const stretch = bytes.subarray(0, 1 + before(bytes.subarray(1, LONGEST_REQUEST), ENDS_TEXT).length);
     const isWhole = ended || stretch.length < bytes.length;
     const text = latin1(stretch);
     if (bytes[0] === DLE) {

@@ -7,7 +7,8 @@ import type { Received } from "../../core/wire.ts";
 import { type Block, type Control, encodeBlock, is, SOH } from "../xmodem/codec.ts";
 import { baseName } from "../xmodem/file-name.ts";
 import { Sender } from "../xmodem/sender.ts";
-import { ABORT, CRCS, legalCrcs } from "./codec.ts";
+import { ABORT } from "./codec.ts";
+import { legalCrcs } from "./crcs.ts";
 import { decimal, encodeInfo, type FieldValues, infoText, readDate, writeDate } from "./fields.ts";
 import { isExtended } from "./request.ts";
 import type { ExtSettings } from "./settings.ts";
@@ -125,7 +126,7 @@ export class ExtendedSender extends Sender<ExtSettings> {
     this.bufferSize = bufferSize;
     this.options =
       this.settings.hasFileInformation && options?.values.has("FILE") ? options.values : undefined;
-    if (bufferSize) this.check = legalCrcs(bufferSize)[0] ?? CRCS.extended;
+    if (bufferSize) this.check = legalCrcs(bufferSize)[0];
   }
 
   protected override split(file: Uint8Array): Uint8Array[] {

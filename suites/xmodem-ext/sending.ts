@@ -10,7 +10,7 @@ import { inheritor } from "../xmodem/inherit.ts";
 import { plainName, requireRoom } from "../xmodem/payload.ts";
 import { openingMs, TolerantSender } from "../xmodem/sending.ts";
 import type { XmodemBench } from "../xmodem/variant.ts";
-import { CRCS } from "./codec.ts";
+import { CRCS } from "./crcs.ts";
 import { encodeInfo, type FieldValues, infoText } from "./fields.ts";
 import { DLE, type ExtendedRequest, isExtended, requestCodec } from "./request.ts";
 import type { ExtBench } from "./settings.ts";

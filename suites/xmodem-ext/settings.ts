@@ -5,8 +5,8 @@ import { quoted } from "../../core/text.ts";
 import { UsageError } from "../../core/usage.ts";
 import { STANDARD } from "../xmodem/profiles.ts";
 import { type Dialect, type Settings, SETTABLE as XMODEM } from "../xmodem/settings.ts";
-import type { CrcName } from "./codec.ts";
-import { ANY_FORMAT } from "./codec.ts";
+import type { CrcName } from "./crcs.ts";
+import { BUFFER_SIZES } from "./request.ts";
 
 export interface ExtSettings extends Settings {
   /** What linkproof asks for as the receiver. A DUT that receives makes its own choice. */
@@ -39,7 +39,7 @@ export const PROFILES: Record<string, Profile<ExtSettings>> = {
 };
 
 export const SETTABLE: Settable<ExtSettings> = {
-  bufferSize: choiceSetting("The block size that linkproof asks a sender for", ANY_FORMAT.sizes),
+  bufferSize: choiceSetting("The block size that linkproof asks a sender for", BUFFER_SIZES),
   maxSize: XMODEM.maxSize,
   syncTimeout: durationSetting("WaitSYN: how long either side waits for the other to start"),
   replyTimeout: durationSetting("WaitACK: how long an answer may take"),

@@ -1,4 +1,4 @@
-import { concat, equal, hexByte, latin1, showBytes } from "../../core/bytes.ts";
+import { concat, equal, hexByte, latin1, showBytes, view } from "../../core/bytes.ts";
 import { crc16, sum8 } from "../../core/crc.ts";
 import { type Codec, type Frame, junk } from "../../core/frame.ts";
 
@@ -10,7 +10,7 @@ export const SHORT_SIZE = 128;
 export const LONG_SIZE = 1024;
 export const HEAD_LENGTH = 3;
 
-const CONTROL_BYTES = { EOT: 0x04, ACK: 0x06, NAK: 0x15, ETB: 0x17, CAN: 0x18, C: 0x43, G: 0x47 };
+export const CONTROL_BYTES = { EOT: 0x04, ACK: 0x06, NAK: 0x15, ETB: 0x17, CAN: 0x18, C: 0x43, G: 0x47 };
 
 export type ControlName = keyof typeof CONTROL_BYTES;
 /** What a receiver opens with. */
@@ -127,12 +127,15 @@ function controlAt(bytes: Uint8Array, kinds: readonly ControlName[]): Control | 
 
 const LONGEST_JUNK = 256;
 
-/** How far junk runs before a byte that `opens` a frame. */
-function junkLength(bytes: Uint8Array, opens: (byte: number) => boolean): number {
-  const stretch = bytes.subarray(0, LONGEST_JUNK);
-  const next = stretch.findIndex(opens);
-  return next < 0 ? stretch.length : next;
+/** `bytes` up to the first of `stops`. */
+export function before(bytes: Uint8Array, stops: readonly number[]): Uint8Array {
+  const memory = view(bytes);
+  const found = stops.map((stop) => memory.indexOf(stop)).filter((at) => at >= 0);
+  return bytes.subarray(0, Math.min(bytes.length, ...found));
 }
+
+const junkBefore = (bytes: Uint8Array, openers: readonly number[]) =>
+  before(bytes.subarray(0, LONGEST_JUNK), openers);
 
 export interface BlockFormat {
   /** The data size that each first byte announces. */
@@ -164,20 +167,19 @@ const CHARACTER_TIMEOUT_MS = 1000;
 
 /** Decodes what a sender sends. */
 export function blockCodec({ sizes, checks }: BlockFormat): Codec<Block | Control> {
-  const opens = (byte: number) =>
-    sizes.has(byte) || SENDER_CONTROLS.some((kind) => CONTROL_BYTES[kind] === byte);
+  const openers = [...sizes.keys(), ...SENDER_CONTROLS.map((kind) => CONTROL_BYTES[kind])];
   return {
     idleMs: CHARACTER_TIMEOUT_MS,
     scan(bytes, ended) {
       const size = sizes.get(bytes[0] ?? -1);
       if (size !== undefined) return scanBlock(bytes, size, checks, ended);
-      return controlAt(bytes, SENDER_CONTROLS) ?? junk(bytes.subarray(0, junkLength(bytes, opens)));
+      return controlAt(bytes, SENDER_CONTROLS) ?? junk(junkBefore(bytes, openers));
     },
   };
 }
 
 const REPLIES = ["ACK", "NAK", "CAN"] as const;
-const isReply = (byte: number) => REPLIES.some((kind) => CONTROL_BYTES[kind] === byte);
+export const REPLY_BYTES = REPLIES.map((kind) => CONTROL_BYTES[kind]);
 
 /** Decodes what a receiver sends. A C or G inside other text, as in a banner's "CRC mode", is no request. */
 export const replyCodec: Codec<Control> = {
@@ -185,7 +187,7 @@ export const replyCodec: Codec<Control> = {
   scan(bytes, ended) {
     const reply = controlAt(bytes, REPLIES);
     if (reply) return reply;
-    const length = junkLength(bytes, isReply);
+    const { length } = junkBefore(bytes, REPLY_BYTES);
     if (length === bytes.length && length < LONGEST_JUNK && !ended) return undefined;
     const text = latin1(bytes.subarray(0, length));
     if (/^[CG][CG\s\0]*$/.test(text)) return controlAt(bytes, ["C", "G"]);

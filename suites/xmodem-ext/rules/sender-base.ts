@@ -9,8 +9,10 @@ import { holding, isPacket } from "../../xmodem/receiving.ts";
 import { cleanTransfer as xmodemCleanTransfer } from "../../xmodem/rules/sender-data.ts";
 import { expectStopped, REFUSAL } from "../../xmodem/rules/sender-errors.ts";
 import type { XmodemBench } from "../../xmodem/variant.ts";
-import { ABORT, ANY_FORMAT, CRCS, legalCrcs } from "../codec.ts";
+import { ABORT } from "../codec.ts";
+import { CRCS, legalCrcs } from "../crcs.ts";
 import { adapted, connect, received, TolerantExtendedReceiver } from "../receiving.ts";
+import { BUFFER_SIZES } from "../request.ts";
 import { adontec, type ExtBench, type ExtRule } from "../settings.ts";
 import { expectAbort } from "./abort.ts";
 
@@ -79,7 +81,7 @@ async function expectCrc(bench: ExtBench, bufferSize: number, file: Uint8Array |
 }
 
 export const baseRules: ExtRule[] = [
-  ...ANY_FORMAT.sizes.map(blockSizeRule),
+  ...BUFFER_SIZES.map(blockSizeRule),
   {
     id: "xmodem-ext.sender.crc",
     level: "must",

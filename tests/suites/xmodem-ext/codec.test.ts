@@ -1,8 +1,11 @@
-import { expect, test } from "vitest";
-import { ascii, concat, fromHex, toHex } from "../../../core/bytes.ts";
+import { describe, expect, test } from "vitest";
+import { ascii, chunks, concat, fromHex, toHex } from "../../../core/bytes.ts";
+import { cut, flip } from "../../../core/faults.ts";
 import { Decoder, decodeAll } from "../../../core/frame.ts";
-import { EOT, encodeBlock, SOH } from "../../../suites/xmodem/codec.ts";
-import { ANY_FORMAT, CRCS, extendedCodec, formatAfter } from "../../../suites/xmodem-ext/codec.ts";
+import { Random } from "../../../core/random.ts";
+import { CHECKS, EOT, encodeBlock, SOH } from "../../../suites/xmodem/codec.ts";
+import { ANY_FORMAT, extendedCodec, formatAfter } from "../../../suites/xmodem-ext/codec.ts";
+import { CRCS } from "../../../suites/xmodem-ext/crcs.ts";
 import {
   escapeOptions,
   readDate,
@@ -10,7 +13,7 @@ import {
   readOptions,
   writeFields,
 } from "../../../suites/xmodem-ext/fields.ts";
-import { encodeRequest, requestCodec } from "../../../suites/xmodem-ext/request.ts";
+import { BUFFER_SIZES, encodeRequest, requestCodec } from "../../../suites/xmodem-ext/request.ts";
 import { fuzzCodec, readVectors } from "../../support/codec.ts";
 
 const { frames, requests } = readVectors("xmodem-ext");
@@ -57,6 +60,67 @@ test("a short block is parted from its resend, from EOT and from a DLE, in a cap
   ]);
 });
 
+describe("an onlooker", () => {
+  const random = new Random("onlooker");
+  const block = (number, data, check = CRCS.extended) => encodeBlock(SOH, number, data, check);
+  const shapes = (frames) => frames.map(({ bytes, problem }) => [bytes.length, problem === undefined]);
+  const read = (...sent) => shapes(decodeAll(onlooker(), concat(...sent.map(({ bytes }) => bytes))));
+
+  test.each(BUFFER_SIZES)("finds blocks of %i bytes that hold zeros, or their own heads", (size) => {
+    for (const filling of [[0], [SOH, 1, 0xfe], [0, 0, 0, 0, 7]]) {
+      const data = Buffer.alloc(size, Uint8Array.from(filling));
+      const sent = [block(0, data), block(1, data), block(2, data.subarray(0, 100)), EOT];
+      expect(read(...sent), `${filling}`).toEqual(shapes(sent));
+    }
+  });
+
+  test("finds plain XMODEM's blocks of zeros", () => {
+    const sent = [...[1, 2].map((number) => block(number, new Uint8Array(128), CRCS.standard)), EOT];
+    expect(read(...sent)).toEqual(shapes(sent));
+  });
+
+  test("parts damaged blocks from their resends, also in a batch of many small files", () => {
+    const [info, data] = [block(0, ascii("600;\0\0")), block(1, random.plain(512))];
+    const resent = [flip(info, 4, 1), flip(info, 4, 2), info, cut(data, 70), data, flip(data, 9, 1)];
+    const nextFile = [data, block(2, random.plain(88)), EOT, info];
+    const frames = read(...resent, ...Array(40).fill(nextFile).flat());
+    expect(frames.filter(([, isGood]) => !isGood).map(([length]) => length)).toEqual([11, 11, 70, 517]);
+  });
+
+  const LENGTH = 200_000;
+  const repeating = (...frames) => Buffer.alloc(LENGTH, concat(...frames));
+  const counting = Array.from({ length: 256 }, (_, number) => number);
+
+  test.each([
+    ["random bytes", () => random.bytes(LENGTH)],
+    ["heads of blocks", () => repeating([SOH, 1, 0xfe, 7, 7, 7])],
+    ["short blocks", () => repeating(short)],
+    [
+      "blocks with checksums",
+      () => repeating(...counting.map((n) => block(n, random.plain(128), CHECKS.checksum).bytes)),
+    ],
+    ["blocks of 64K", () => repeating(block(1, random.plain(65536)).bytes)],
+  ])("checks each byte a bounded number of times, and holds one block at most: %s", (_, make) => {
+    const bytes = make();
+    for (const pieceSize of [16, LENGTH]) {
+      let checked = 0;
+      const of = (data) => {
+        checked += data.length;
+        return CRCS.extended.of(data);
+      };
+      const decoder = new Decoder(extendedCodec({ ...ANY_FORMAT, checks: [{ ...CRCS.extended, of }] }, 1000));
+      let mostPending = 0;
+      for (const piece of chunks(bytes, pieceSize)) {
+        Array.from(decoder.push(piece));
+        mostPending = Math.max(mostPending, decoder.pending);
+      }
+      Array.from(decoder.flush());
+      expect(checked / LENGTH).toBeLessThan(80);
+      expect(mostPending).toBeLessThan(66_000);
+    }
+  });
+});
+
 test("what is left of a damaged request is not taken for a plain C", () => {
   for (const text of ["4C", "\x114C", "\x10C", "4[F]C", "\x104[F\\C", "\x104[F]B"])
     expect(
@@ -92,8 +156,10 @@ test("a date may be whole or in part, and must be one", () => {
 });
 
 const settled = () =>
-  extendedCodec({ sizes: [128], checks: [CRCS.extended], isSettled: true, mayBeInfo: true }, 1000);
-fuzzCodec("the block codec", settled, [...frames.map(({ hex }) => fromHex(hex)), EOT.bytes]);
+  extendedCodec({ size: 128, checks: [CRCS.extended], isSettled: true, mayBeInfo: true }, 1000);
+const samples = [...frames.map(({ hex }) => fromHex(hex)), EOT.bytes];
+fuzzCodec("a receiver's block codec", settled, samples);
+fuzzCodec("an onlooker's block codec", onlooker, samples);
 fuzzCodec("the request codec", () => requestCodec, [
   ...requests.map(({ hex }) => fromHex(hex)),
   Uint8Array.of(0x06),

@@ -2,7 +2,7 @@ import { ascii, concat } from "../../../core/bytes.ts";
 import { junk } from "../../../core/frame.ts";
 import { CAN, SUB } from "../../../suites/xmodem/codec.ts";
 import { Receiver } from "../../../suites/xmodem/receiver.ts";
-import { CRCS } from "../../../suites/xmodem-ext/codec.ts";
+import { CRCS } from "../../../suites/xmodem-ext/crcs.ts";
 import { xmodemExt } from "../../../suites/xmodem-ext/index.ts";
 import { ExtendedReceiver } from "../../../suites/xmodem-ext/receiver.ts";
 import { encodeRequest } from "../../../suites/xmodem-ext/request.ts";

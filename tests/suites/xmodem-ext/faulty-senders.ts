@@ -1,9 +1,9 @@
 import { chunks } from "../../../core/bytes.ts";
 import { CAN, CHECKS } from "../../../suites/xmodem/codec.ts";
 import { padded, Sender } from "../../../suites/xmodem/sender.ts";
-import { ANY_FORMAT, CRCS } from "../../../suites/xmodem-ext/codec.ts";
+import { CRCS } from "../../../suites/xmodem-ext/crcs.ts";
 import { xmodemExt } from "../../../suites/xmodem-ext/index.ts";
-import { requestCodec } from "../../../suites/xmodem-ext/request.ts";
+import { BUFFER_SIZES, requestCodec } from "../../../suites/xmodem-ext/request.ts";
 import { ExtendedSender } from "../../../suites/xmodem-ext/sender.ts";
 import { quit } from "../xmodem/faulty-receivers.ts";
 import { sendersFrom, faultySenders as xmodemFaults } from "../xmodem/faulty-senders.ts";
@@ -47,7 +47,7 @@ const wrongSize = (size) => [
 
 export const faultySenders = {
   ...inherited(xmodemExt, "sender", shared),
-  ...Object.fromEntries(ANY_FORMAT.sizes.map(wrongSize)),
+  ...Object.fromEntries(BUFFER_SIZES.map(wrongSize)),
   "clean-transfer": [
     shared["clean-transfer"],
     { program: sendersFrom(Sender)(), also: ["ack-timeout", "give-up"] },

@@ -2,10 +2,10 @@ import { expect, test } from "vitest";
 import { concat } from "../../../core/bytes.ts";
 import { xmodem } from "../../../suites/xmodem/index.ts";
 import { padded } from "../../../suites/xmodem/sender.ts";
-import { ANY_FORMAT, CRCS } from "../../../suites/xmodem-ext/codec.ts";
+import { CRCS } from "../../../suites/xmodem-ext/crcs.ts";
 import { xmodemExt } from "../../../suites/xmodem-ext/index.ts";
 import { ExtendedReceiver } from "../../../suites/xmodem-ext/receiver.ts";
-import { requestCodec } from "../../../suites/xmodem-ext/request.ts";
+import { BUFFER_SIZES, requestCodec } from "../../../suites/xmodem-ext/request.ts";
 import { ExtendedSender } from "../../../suites/xmodem-ext/sender.ts";
 import { judgeInMemory, reasonsFor } from "../../support/memory.ts";
 import { asStored, exchange, fileOf, HOSTILE_NAMES, harming } from "../xmodem/exchange.ts";
@@ -20,7 +20,7 @@ const DATE = Date.UTC(2020, 0, 1);
 const FILES = [fileOf("a.bin", 1100, DATE), fileOf("empty", 0), fileOf("b.bin", 128)];
 const [FILE] = FILES;
 
-test.each(ANY_FORMAT.sizes)("files around the block size %i arrive exactly", async (size) => {
+test.each(BUFFER_SIZES)("files around the block size %i arrive exactly", async (size) => {
   const { bytes: all } = fileOf("", size + 1);
   for (const length of [0, 128, size, size + 1]) {
     const bytes = all.subarray(0, length);
