@@ -22,7 +22,7 @@ const CASES = [
   {
     name: "rb",
     args: exec("receiver", "rb"),
-    pass: ["file-name", "file-length", "batch", "batch-end-1k", "bad-header", "wrap", "duplicate"],
+    pass: ["file-name", "file-length", "batch", "batch-end-1k", "bad-header", "wrap", "duplicate-at-wrap"],
   },
   {
     name: "sb",

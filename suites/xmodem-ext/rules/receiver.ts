@@ -28,9 +28,9 @@ export const receiverRules: ExtRule[] = [
   ...fromXmodem("second-transfer"),
   ...fromXmodem("bad-check", { source: adontec("Retries") }),
   ...fromXmodem("truncated", { source: adontec("Last Packet and File Size"), needs: ["bad-check"] }),
-  ...fromXmodem(
-    "nak-byte bad-complement duplicate out-of-sequence extra-byte line-error garbage slow-sender",
-  ),
+  ...fromXmodem("nak-byte bad-complement duplicate"),
+  ...inSmallBlocks("duplicate-at-wrap", { needs: ["duplicate", "wrap", "unaware-sender"] }),
+  ...fromXmodem("out-of-sequence extra-byte line-error garbage slow-sender"),
   ...fromXmodem("purge idle-nak", { level: "should" }),
   ...fromXmodem("fragmented", { level: "should", source: adontec("Timeouts") }),
   ...fromXmodem("retries", {

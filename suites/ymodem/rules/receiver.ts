@@ -14,7 +14,7 @@ export const receiverRules: BatchRule[] = [
     says: "Any mixture of 1K and short blocks is taken.",
     source: forsberg("2"),
   }),
-  ...fromXmodem("second-transfer bad-check nak-byte bad-complement duplicate"),
+  ...fromXmodem("second-transfer bad-check nak-byte bad-complement duplicate duplicate-at-wrap"),
   ...fromXmodem("out-of-sequence out-of-sequence-cancel truncated extra-byte line-error garbage purge"),
   ...fromXmodem("retries give-up fragmented slow-sender idle-nak eot false-eot"),
   ...fromXmodem("empty-file", { says: "An EOT straight after a block 0 with the length 0 is acknowledged." }),

@@ -131,7 +131,7 @@ test.each([
 ])("a %s with %s breaks no rule", async (role, _, program, set) => {
   const { record } = await judgeInMemory(xmodemExt, role, program, {
     set,
-    skip: ["*.block-*k", ...(set ? [] : ["*.wrap"])],
+    skip: ["*.block-*k", ...(set ? [] : ["*wrap"])],
   });
   expect(reasonsFor(record, "fail", "warn", "inconclusive", "error")).toEqual([]);
 });
