@@ -7,6 +7,7 @@ import { STANDARD } from "../xmodem/profiles.ts";
 import { type Dialect, type Settings, SETTABLE as XMODEM } from "../xmodem/settings.ts";
 import type { CrcName } from "./crcs.ts";
 import { BUFFER_SIZES } from "./request.ts";
+import { DOCUMENT } from "./sources.ts";
 
 export interface ExtSettings extends Settings {
   /** What linkproof asks for as the receiver. A DUT that receives makes its own choice. */
@@ -30,8 +31,6 @@ const BASE: ExtSettings = {
   nakPeriod: 3000,
   mayOpenWith: ["C"],
 };
-
-const DOCUMENT = `ADONTEC, "Extended XMODEM" 1.21`;
 
 export const PROFILES: Record<string, Profile<ExtSettings>> = {
   base: { document: DOCUMENT, settings: BASE },
@@ -70,5 +69,3 @@ export interface ExtDialect extends Dialect {
 
 export type ExtBench = Bench<ExtSettings, ExtDialect>;
 export type ExtRule = Rule<ExtSettings, ExtDialect>;
-
-export const adontec = (section: string): string => `${DOCUMENT}, ${section}`;

@@ -7,8 +7,6 @@ export function transfer(settings: ExtSettings): Transfer<ExtSettings> {
   return {
     ...xmodem,
     frameSize: settings.bufferSize,
-    // Of five retries, a lost ACK can cost two.
-    budget: 2,
     batches: settings.hasFileInformation,
     // Here the sender has a time-out of its own too.
     underFaults: {

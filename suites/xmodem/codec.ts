@@ -36,6 +36,9 @@ export const is =
   (frame: Frame): boolean =>
     kinds.some((kind) => kind === frame.kind);
 
+export const isRequest = is("C", "NAK", "G");
+export const isPacket = is("block", "EOT", "CAN");
+
 export interface Check {
   readonly name: string;
   readonly length: number;
@@ -65,27 +68,29 @@ export interface Block extends Frame {
   readonly checkHolds: boolean;
 }
 
+/** What a sender sends. */
+export type Packet = Block | Control;
+
 export const isBlock = <F extends Frame>(frame: F): frame is F & Block => frame.kind === "block";
 
 export const complementHolds = ({ number, complement }: Pick<Block, "number" | "complement">): boolean =>
   number + complement === 0xff;
 
-/** Reads all of `bytes` as one block. */
-export function readBlock(bytes: Uint8Array, check: Check): Block {
+/** `rightCheck` is what the last of `bytes` should be. */
+function blockOf(bytes: Uint8Array, check: Check, rightCheck: Uint8Array): Block {
   const [header = 0, number = 0, complement = 0] = bytes;
   const data = bytes.subarray(HEAD_LENGTH, -check.length);
-  const found = bytes.subarray(-check.length);
-  const right = check.of(data);
-  const checkHolds = equal(found, right);
-  const problem = !checkHolds
-    ? `its ${check.name} should be ${showBytes(right)}`
-    : complementHolds({ number, complement })
-      ? undefined
-      : `its complement should be ${hexByte(0xff - number)}`;
-  const fields = { number, size: data.length, [check.name]: showBytes(found) };
+  const foundCheck = bytes.subarray(-check.length);
+  const checkHolds = equal(foundCheck, rightCheck);
+  let problem: string | undefined;
+  if (!checkHolds) problem = `its ${check.name} should be ${showBytes(rightCheck)}`;
+  else if (!complementHolds({ number, complement }))
+    problem = `its complement should be ${hexByte(0xff - number)}`;
+  const fields = { number, size: data.length, [check.name]: showBytes(foundCheck) };
+  const label = `block ${number}`;
   return {
     kind: "block",
-    label: `block ${number}`,
+    label,
     bytes,
     fields,
     problem,
@@ -98,27 +103,20 @@ export function readBlock(bytes: Uint8Array, check: Check): Block {
   };
 }
 
+/** Reads all of `bytes` as one block. */
+export const readBlock = (bytes: Uint8Array, check: Check): Block =>
+  blockOf(bytes, check, check.of(bytes.subarray(HEAD_LENGTH, -check.length)));
+
 /** `number` may run past 255; on the wire it wraps. */
 export function encodeBlock(header: number, number: number, data: Uint8Array, check: Check): Block {
-  const bytes = concat([header, number, ~number], data, check.of(data));
-  const fields = {
-    number: number & 0xff,
-    size: data.length,
-    [check.name]: showBytes(bytes.subarray(-check.length)),
-  };
-  return {
-    kind: "block",
-    label: `block ${number}`,
-    bytes,
-    fields,
-    header,
-    number: number & 0xff,
-    complement: ~number & 0xff,
-    data,
-    check,
-    checkHolds: true,
-  };
+  const checkBytes = check.of(data);
+  const block = blockOf(concat([header, number, ~number], data, checkBytes), check, checkBytes);
+  return { ...block, label: `block ${number}` };
 }
+
+/** For a finding about a block's check. */
+export const describeCheck = ({ label, check, checkHolds, problem }: Block): string =>
+  `${label} with ${checkHolds ? `a ${check.name}` : `a wrong check: ${problem}`}`;
 
 function controlAt(bytes: Uint8Array, kinds: readonly ControlName[]): Control | undefined {
   const kind = kinds.find((candidate) => CONTROL_BYTES[candidate] === bytes[0]);
@@ -137,7 +135,7 @@ export function before(bytes: Uint8Array, stops: readonly number[]): Uint8Array 
 const junkBefore = (bytes: Uint8Array, openers: readonly number[]) =>
   before(bytes.subarray(0, LONGEST_JUNK), openers);
 
-export interface BlockFormat {
+interface BlockFormat {
   /** The data size that each first byte announces. */
   sizes: ReadonlyMap<number, number>;
   /** The checks that a block may have, likeliest first. */
@@ -166,7 +164,7 @@ const SENDER_CONTROLS = ["EOT", "CAN", "ETB"] as const;
 const CHARACTER_TIMEOUT_MS = 1000;
 
 /** Decodes what a sender sends. */
-export function blockCodec({ sizes, checks }: BlockFormat): Codec<Block | Control> {
+export function blockCodec({ sizes, checks }: BlockFormat): Codec<Packet> {
   const openers = [...sizes.keys(), ...SENDER_CONTROLS.map((kind) => CONTROL_BYTES[kind])];
   return {
     idleMs: CHARACTER_TIMEOUT_MS,
@@ -191,6 +189,7 @@ export const replyCodec: Codec<Control> = {
     if (length === bytes.length && length < LONGEST_JUNK && !ended) return undefined;
     const text = latin1(bytes.subarray(0, length));
     if (/^[CG][CG\s\0]*$/.test(text)) return controlAt(bytes, ["C", "G"]);
+    // Requests at the end of the text are left for the next frames.
     let end = length;
     while (end > 1 && length < LONGEST_JUNK && "CG".includes(text.charAt(end - 1))) end--;
     return junk(bytes.subarray(0, end));

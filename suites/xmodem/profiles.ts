@@ -1,7 +1,7 @@
 import type { Profile, RuleChange } from "../../core/suite.ts";
 import { SHORT_SIZE, STX } from "./codec.ts";
 import type { Settings } from "./settings.ts";
-import { amulet, avr350, pic, sunplus, tiger } from "./sources.ts";
+import { amulet, avr350, pic, sunplus, TITLES, tiger } from "./sources.ts";
 
 export const STANDARD: Settings = {
   blockSize: SHORT_SIZE,
@@ -49,11 +49,11 @@ const PIC_ERRORS = pic("Recuperación de Errores y Temporización Xmodem");
 
 export const PROFILES: Record<string, Profile<Settings>> = {
   standard: {
-    document: `Christensen, "Modem Protocol Overview", with its CRC Option Addendum`,
+    document: `${TITLES.christensen}, with its CRC Option Addendum`,
     settings: STANDARD,
   },
   avr350: {
-    document: `Atmel, "AVR350: Xmodem CRC Receive Utility for AVR"`,
+    document: TITLES.avr350,
     settings: { ...SMALL_CRC_RECEIVER, nakPeriod: 3000 },
     rules: {
       ...each("*.checksum-* *.out-of-sequence-cancel *.cancel *.lone-can", OFF),
@@ -65,7 +65,7 @@ export const PROFILES: Record<string, Profile<Settings>> = {
     },
   },
   amulet: {
-    document: `Amulet, "XModem Protocol with CRC"`,
+    document: TITLES.amulet,
     settings: {
       ...SMALL_CRC_RECEIVER,
       mayOpenWith: ["C"],
@@ -83,7 +83,7 @@ export const PROFILES: Record<string, Profile<Settings>> = {
     },
   },
   sunplus: {
-    document: `Sunplus, "File Transfer by XModem Protocol Using UART Module"`,
+    document: TITLES.sunplus,
     settings: {
       ...STANDARD,
       requests: ["C", "NAK", "C", "NAK", "C", "NAK"],
@@ -98,7 +98,7 @@ export const PROFILES: Record<string, Profile<Settings>> = {
     },
   },
   pic: {
-    document: `"Xmodem Transferencia de Archivos PC – PIC"`,
+    document: TITLES.pic,
     settings: {
       ...STANDARD,
       requests: ["NAK"],
@@ -115,7 +115,7 @@ export const PROFILES: Record<string, Profile<Settings>> = {
     },
   },
   tiger: {
-    document: `Tiger Basic, "Dosya Aktarımları - XMODEM"`,
+    document: TITLES.tiger,
     settings: { ...STANDARD, requests: ["C"], duplicateMayGetNak: true, outOfSequence: "NAK", cancelRun: 3 },
     rules: {
       ...each("*.checksum-fallback *.out-of-sequence-cancel", OFF),
@@ -125,7 +125,7 @@ export const PROFILES: Record<string, Profile<Settings>> = {
     },
   },
   "1k-g": {
-    document: `Tiger Basic, "Dosya Aktarımları - XMODEM", on XModem-1KG`,
+    document: `${TITLES.tiger}, on XModem-1KG`,
     settings: { ...STANDARD, requests: ["G"], mayOpenWith: ["G"], streams: true, cancelRun: 3 },
     rules: {
       // With no answer to a block, nothing that rests on one can be asked.

@@ -8,22 +8,21 @@ import {
   blockCodec,
   CHECKS,
   type Check,
-  type Control,
   checkAskedBy,
   complementHolds,
   control,
   is,
   LONG_SIZE,
   NAK,
+  type Packet,
   type Request,
   SOH,
 } from "./codec.ts";
 import type { Settings } from "./settings.ts";
 
-export type Packet = Block | Control;
-
 const MOST_ERRORS = 10;
-const PURGE_MS = 1000;
+/** How long the line must be quiet before a block is refused. */
+export const PURGE_MS = 1000;
 /** An EOT with more bytes this close behind it is the number of a block that lost its first byte. */
 const EOT_QUIET_MS = 100;
 const LINGER_MS = 3000;

@@ -13,15 +13,13 @@ import {
   EOT,
   ETB,
   encodeBlock,
-  is,
+  isRequest,
   SOH,
   SUB,
 } from "./codec.ts";
 import type { Settings } from "./settings.ts";
 
 const ANSWER_MS = 60_000;
-
-export const isRequest = is("C", "NAK", "G");
 
 /** `file` filled up to a whole number of blocks. */
 export const padded = (file: Uint8Array, size: number): Uint8Array =>

@@ -48,8 +48,10 @@ export interface Settings {
   hasOneMode: boolean;
 }
 
+export const SHORT_SIZES = [16, 32, 64, 128];
+
 export const SETTABLE: Settable<Settings> = {
-  blockSize: choiceSetting("Data bytes in a short block", [16, 32, 64, 128]),
+  blockSize: choiceSetting("Data bytes in a short block", SHORT_SIZES),
   longHeader: byteSetting("The first byte of a 1K block"),
   maxSize: integerSetting("The largest file that the DUT can hold, in bytes", 1, 2 ** 31),
   replyTimeout: durationSetting("How long the DUT may take to answer"),

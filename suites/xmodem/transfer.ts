@@ -4,10 +4,10 @@ import type { FaultKind, Transfer } from "../../core/transfer.ts";
 import { is, isBlock, LONG_SIZE } from "./codec.ts";
 import { cancelAndWait } from "./leaving.ts";
 import { isHarmless } from "./payload.ts";
+import { PURGE_MS } from "./receiver.ts";
 import type { Settings } from "./settings.ts";
+import { SHORT_SIZES } from "./settings.ts";
 
-/** How long the reference receiver waits for a quiet line before it refuses a block. */
-const PURGE_MS = 1000;
 /** No round figure: a NAK that crosses a sender's own resend leaves the answers one block behind for good. */
 export const ODD_TIMEOUT_MS = 3700;
 
@@ -52,7 +52,7 @@ export const transfer = <S extends Settings>(settings: S): Transfer<S> => ({
     ? undefined
     : {
         sizeSetting: "block-size",
-        sizes: [16, 32, 64, 128],
+        sizes: SHORT_SIZES,
         damage: corruption,
         lostMs: ({ roundTripMs }) => roundTripMs + PURGE_MS,
       },

@@ -1,9 +1,9 @@
 import { chunks } from "../../core/bytes.ts";
 import type { Peer } from "../../core/suite.ts";
 import { check, succeeds } from "../../core/verdict.ts";
-import { CHECKS, LONG_SIZE } from "../xmodem/codec.ts";
+import { CHECKS, isRequest, LONG_SIZE } from "../xmodem/codec.ts";
 import { baseName } from "../xmodem/file-name.ts";
-import { isRequest, Sender } from "../xmodem/sender.ts";
+import { Sender } from "../xmodem/sender.ts";
 import { CLOSING, encodeHeader, type Header, headerOf } from "./codec.ts";
 
 /** The reference sender. */

@@ -3,6 +3,7 @@ import type { Settable } from "../../core/settings.ts";
 import type { Profile, Rule } from "../../core/suite.ts";
 import { each, OFF, STANDARD } from "../xmodem/profiles.ts";
 import { type Dialect, type Settings, SETTABLE as XMODEM } from "../xmodem/settings.ts";
+import { DOCUMENT, forsberg } from "./sources.ts";
 
 /** Each is undefined until the clean exchange has seen it; the other rules do not wait for what is false. */
 export interface BatchDialect extends Dialect {
@@ -16,10 +17,6 @@ export interface BatchDialect extends Dialect {
 
 export type BatchBench = Bench<Settings, BatchDialect>;
 export type BatchRule = Rule<Settings, BatchDialect>;
-
-const DOCUMENT = `Forsberg, "XMODEM/YMODEM Protocol Reference"`;
-
-export const forsberg = (section: string): string => `${DOCUMENT}, section ${section}`;
 
 const BATCH: Settings = { ...STANDARD, requests: ["C"], longBlocksAreOptional: false, hasOneMode: true };
 

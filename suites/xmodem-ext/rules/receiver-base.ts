@@ -2,17 +2,19 @@ import { concat, equal } from "../../../core/bytes.ts";
 import { faulty } from "../../../core/faults.ts";
 import { seconds } from "../../../core/text.ts";
 import { check, fail, setUp, skip, succeeds } from "../../../core/verdict.ts";
-import { is, SHORT_SIZE, SUB } from "../../xmodem/codec.ts";
+import { is, isRequest, SHORT_SIZE, SUB } from "../../xmodem/codec.ts";
 import { plainBlocks, requireRoom } from "../../xmodem/payload.ts";
 import { expectStopped } from "../../xmodem/rules/receiver-end.ts";
 import { unanswered } from "../../xmodem/rules/receiver-start.ts";
-import { isRequest } from "../../xmodem/sender.ts";
-import { begin, openingMs } from "../../xmodem/sending.ts";
+import { begin } from "../../xmodem/sending.ts";
+import { openingMs } from "../../xmodem/tolerant-sender.ts";
 import { ABORT } from "../codec.ts";
 import { CRCS, legalCrcs } from "../crcs.ts";
 import { requestCodec } from "../request.ts";
-import { adapted, asked, TolerantExtendedSender } from "../sending.ts";
-import { adontec, type ExtBench, type ExtRule } from "../settings.ts";
+import { adapted, asked } from "../sending.ts";
+import type { ExtBench, ExtRule } from "../settings.ts";
+import { adontec } from "../sources.ts";
+import { TolerantExtendedSender } from "../tolerant-sender.ts";
 import { expectAbort } from "./abort.ts";
 
 export const cleanTransfer: ExtRule = {

@@ -1,4 +1,5 @@
 // Rules for a receiver that has a file of that name already.
+
 import { concat, difference, equal } from "../../../core/bytes.ts";
 import type { NamedFile } from "../../../core/dut.ts";
 import { faulty } from "../../../core/faults.ts";
@@ -8,15 +9,15 @@ import { is } from "../../xmodem/codec.ts";
 import { expectLastAck } from "../../xmodem/rules/receiver-end.ts";
 import { ABORT } from "../codec.ts";
 import { decimal } from "../fields.ts";
-import { askedForInfo, holdingFile, type TolerantExtendedSender } from "../sending.ts";
-import { adontec, type ExtBench, type ExtRule } from "../settings.ts";
+import { askedForInfo, holdingFile } from "../sending.ts";
+import type { ExtBench, ExtRule } from "../settings.ts";
+import { adontec, NEW_VERSION } from "../sources.ts";
+import type { TolerantExtendedSender } from "../tolerant-sender.ts";
 
 // Years apart, since the document names no time zone.
 const HELD_DATE = Date.UTC(2015, 5, 15);
 const OLDER = "2005-06-15T12:00:00";
 const NEWER = "2025-06-15T12:00:00";
-
-const NEW_VERSION = adontec("Requesting a new version of an existing file");
 
 const holdingBlocks = (bench: ExtBench, blocks: number) =>
   holdingFile(bench, bench.random.plain(blocks * (bench.dialect.blockSize ?? 0)), HELD_DATE);

@@ -4,11 +4,13 @@ import { quoted } from "../../../core/text.ts";
 import { check, setUp, skip } from "../../../core/verdict.ts";
 import { is } from "../../xmodem/codec.ts";
 import { baseName } from "../../xmodem/file-name.ts";
-import { openingMs } from "../../xmodem/sending.ts";
+import { openingMs } from "../../xmodem/tolerant-sender.ts";
 import type { FieldValues } from "../fields.ts";
 import { isExtended, requestCodec, WAKE_UP } from "../request.ts";
-import { asked, askedForInfo, type TolerantExtendedSender } from "../sending.ts";
-import { adontec, type ExtBench, type ExtRule } from "../settings.ts";
+import { asked, askedForInfo } from "../sending.ts";
+import type { ExtBench, ExtRule } from "../settings.ts";
+import { adontec, INFO_PACKET } from "../sources.ts";
+import type { TolerantExtendedSender } from "../tolerant-sender.ts";
 
 async function sendAfter(bench: ExtBench, text: (sender: TolerantExtendedSender) => string): Promise<void> {
   const sender = await askedForInfo(bench);
@@ -23,8 +25,6 @@ async function sendWith(bench: ExtBench, ...variants: FieldValues[]): Promise<vo
     await sender.finish();
   }
 }
-
-const PACKET = adontec("Senders File Information Packet");
 
 export const infoRules: ExtRule[] = [
   {
@@ -77,14 +77,14 @@ export const infoRules: ExtRule[] = [
     id: "xmodem-ext.receiver.size-only",
     level: "must",
     says: "A block 0 with nothing but the size is taken.",
-    source: PACKET,
+    source: INFO_PACKET,
     run: (bench) => sendAfter(bench, ({ file }) => `${file.length};`),
   },
   {
     id: "xmodem-ext.receiver.size-zero",
     level: "must",
     says: "A block 0 that opens with 0; for an unknown size is taken.",
-    source: PACKET,
+    source: INFO_PACKET,
     run: (bench) => sendAfter(bench, ({ name }) => `0;FILE=${name};`),
   },
   {
@@ -148,7 +148,7 @@ export const infoRules: ExtRule[] = [
     id: "xmodem-ext.receiver.other-fields",
     level: "must",
     says: "VER=1, MFR, SN, USER, PASS and custom fields are used or ignored.",
-    source: PACKET,
+    source: INFO_PACKET,
     run: (bench) =>
       sendWith(bench, {
         VER: 1,

@@ -1,6 +1,7 @@
 import { inheritor } from "../../xmodem/inherit.ts";
 import { adapted, fromXmodem, unaware } from "../sending.ts";
-import { adontec, type ExtBench, type ExtRule } from "../settings.ts";
+import type { ExtBench, ExtRule } from "../settings.ts";
+import { adontec } from "../sources.ts";
 import { baseRules, cleanTransfer } from "./receiver-base.ts";
 import { existingRules } from "./receiver-existing.ts";
 import { infoRules } from "./receiver-info.ts";

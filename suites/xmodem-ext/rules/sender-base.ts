@@ -3,17 +3,19 @@ import { faulty, garbage } from "../../../core/faults.ts";
 import type { Frame } from "../../../core/frame.ts";
 import { count, seconds } from "../../../core/text.ts";
 import { check, fail, isAbout, setUp, skip, succeeds } from "../../../core/verdict.ts";
-import { ACK, is, SHORT_SIZE, SOH } from "../../xmodem/codec.ts";
+import { ACK, is, isPacket, SHORT_SIZE, SOH } from "../../xmodem/codec.ts";
 import { isHarmless } from "../../xmodem/payload.ts";
-import { holding, isPacket } from "../../xmodem/receiving.ts";
+import { holding } from "../../xmodem/receiving.ts";
 import { cleanTransfer as xmodemCleanTransfer } from "../../xmodem/rules/sender-data.ts";
 import { expectStopped, REFUSAL } from "../../xmodem/rules/sender-errors.ts";
 import type { XmodemBench } from "../../xmodem/variant.ts";
 import { ABORT } from "../codec.ts";
 import { CRCS, legalCrcs } from "../crcs.ts";
-import { adapted, connect, received, TolerantExtendedReceiver } from "../receiving.ts";
+import { adapted, connect, received } from "../receiving.ts";
 import { BUFFER_SIZES } from "../request.ts";
-import { adontec, type ExtBench, type ExtRule } from "../settings.ts";
+import type { ExtBench, ExtRule } from "../settings.ts";
+import { adontec } from "../sources.ts";
+import { TolerantExtendedReceiver } from "../tolerant-receiver.ts";
 import { expectAbort } from "./abort.ts";
 
 export const cleanTransfer: ExtRule = {
@@ -27,7 +29,7 @@ export const cleanTransfer: ExtRule = {
     const watched: XmodemBench = {
       ...adapted(bench),
       variant: {
-        receiver: (session, file) => (receiver = new TolerantExtendedReceiver(bench, session, file)),
+        receiver: (launched) => (receiver = new TolerantExtendedReceiver(bench, launched)),
       },
     };
     await xmodemCleanTransfer.run(watched);

@@ -8,11 +8,11 @@ import { baseName } from "../../xmodem/file-name.ts";
 import { REFUSAL } from "../../xmodem/rules/sender-errors.ts";
 import { decimal, type Info, readDate, writeDate } from "../fields.ts";
 import { connect, infoRequest, offered } from "../receiving.ts";
-import { adontec, type ExtRule } from "../settings.ts";
+import type { ExtRule } from "../settings.ts";
+import { adontec, INFO_PACKET } from "../sources.ts";
 
 const MODIFIED = Date.UTC(2015, 5, 15, 12);
 const DAY_MS = 86_400_000;
-const PACKET = adontec("Senders File Information Packet");
 
 /** How much a DATE may be off: by a time zone, and by the parts that it leaves out. */
 const leeway = (date: string) => DAY_MS * (date.length >= 10 ? 2 : date.length >= 7 ? 32 : 367);
@@ -40,7 +40,7 @@ export const infoRules: ExtRule[] = [
     id: "xmodem-ext.sender.info-format",
     level: "must",
     says: "Block 0 is an intact block: the size, printable NAME=VALUE; fields and two zero bytes, within the buffer.",
-    source: PACKET,
+    source: INFO_PACKET,
     needs: ["crc", "block-128"],
     async run(bench) {
       for (const bufferSize of new Set([bench.settings.bufferSize, 128])) {

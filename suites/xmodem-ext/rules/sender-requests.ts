@@ -2,8 +2,10 @@ import { unwritten } from "../../../core/suite.ts";
 import { check, fail } from "../../../core/verdict.ts";
 import { isBlock } from "../../xmodem/codec.ts";
 import { decimal, escapeOptions, type FieldValues, readInfo, writeFields } from "../fields.ts";
-import { connect, infoRequest, type TolerantExtendedReceiver } from "../receiving.ts";
-import { adontec, type ExtBench, type ExtRule } from "../settings.ts";
+import { connect, infoRequest } from "../receiving.ts";
+import type { ExtBench, ExtRule } from "../settings.ts";
+import { adontec, NEW_VERSION } from "../sources.ts";
+import type { TolerantExtendedReceiver } from "../tolerant-receiver.ts";
 
 const NAME = "orders.txt";
 const SIZE = 1500;
@@ -11,8 +13,6 @@ const SIZE = 1500;
 const MODIFIED = Date.UTC(2015, 5, 15);
 const OLDER = "2005-06-15T12:00:00";
 const NEWER = "2035-06-15T12:00:00";
-
-const NEW_VERSION = adontec("Requesting a new version of an existing file");
 
 const askWith = (bench: ExtBench, options: string, name = NAME) =>
   connect(bench, { name, file: bench.random.plain(SIZE), modified: MODIFIED, options });

@@ -1,6 +1,7 @@
 import { inheritor } from "../../xmodem/inherit.ts";
 import { fromXmodem } from "../receiving.ts";
-import { adontec, type ExtBench, type ExtRule } from "../settings.ts";
+import type { ExtBench, ExtRule } from "../settings.ts";
+import { adontec } from "../sources.ts";
 import { baseRules, cleanTransfer } from "./sender-base.ts";
 import { infoRules } from "./sender-info.ts";
 import { requestRules } from "./sender-requests.ts";

@@ -3,9 +3,10 @@ import type { Frame } from "../../../core/frame.ts";
 import { unwritten } from "../../../core/suite.ts";
 import { check, setUp, succeeds } from "../../../core/verdict.ts";
 import { CAN, control, EOT, ETB, is } from "../codec.ts";
-import { begin, leadOf, type TolerantSender } from "../sending.ts";
+import { begin } from "../sending.ts";
 import type { XmodemRule } from "../settings.ts";
 import { amulet, avr350, christensen, pic, tiger } from "../sources.ts";
+import { leadOf, type TolerantSender } from "../tolerant-sender.ts";
 import type { XmodemBench } from "../variant.ts";
 
 const REACTION_MS = 1500;

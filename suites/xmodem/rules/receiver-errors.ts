@@ -6,9 +6,10 @@ import { BOUNDED, check, fail, setUp, skip, succeeds } from "../../../core/verdi
 import { togetherOrApart } from "../apart.ts";
 import { is } from "../codec.ts";
 import { isHarmless, plainBlock, plainBlocks } from "../payload.ts";
-import { begin, leadOf } from "../sending.ts";
+import { begin } from "../sending.ts";
 import type { XmodemRule } from "../settings.ts";
 import { addendum, christensen } from "../sources.ts";
+import { leadOf } from "../tolerant-sender.ts";
 import type { XmodemBench } from "../variant.ts";
 
 /** The data of the first block, then each of the last two bytes. */

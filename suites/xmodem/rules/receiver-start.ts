@@ -1,11 +1,11 @@
 import { seconds } from "../../../core/text.ts";
 import { check, fail, isAbout, setUp, skip } from "../../../core/verdict.ts";
 import type { Received } from "../../../core/wire.ts";
-import { type Control, is } from "../codec.ts";
-import { isRequest } from "../sender.ts";
-import { connect, openingMs } from "../sending.ts";
+import { type Control, is, isRequest } from "../codec.ts";
+import { connect } from "../sending.ts";
 import type { XmodemRule } from "../settings.ts";
 import { addendum, christensen } from "../sources.ts";
+import { openingMs } from "../tolerant-sender.ts";
 import type { XmodemBench } from "../variant.ts";
 
 const SENDERS_MINUTE_MS = 60_000;

@@ -4,7 +4,8 @@ import { EOT, is, LONG_SIZE, SHORT_SIZE } from "../../xmodem/codec.ts";
 import { expectLastAck } from "../../xmodem/rules/receiver-end.ts";
 import { CLOSING } from "../codec.ts";
 import { asked, delivered } from "../sending.ts";
-import { type BatchBench, type BatchRule, forsberg } from "../settings.ts";
+import type { BatchBench, BatchRule } from "../settings.ts";
+import { forsberg } from "../sources.ts";
 
 async function expectClosing(bench: BatchBench, size: number): Promise<void> {
   const sender = await delivered(bench);

@@ -5,7 +5,8 @@ import { check, setUp, skip } from "../../../core/verdict.ts";
 import { is, LONG_SIZE, SHORT_SIZE, SUB } from "../../xmodem/codec.ts";
 import { baseName } from "../../xmodem/file-name.ts";
 import { asked } from "../sending.ts";
-import { type BatchBench, type BatchRule, forsberg } from "../settings.ts";
+import type { BatchBench, BatchRule } from "../settings.ts";
+import { forsberg } from "../sources.ts";
 
 /** Sends a file whose block 0 has other fields than the usual three. */
 async function sendWith(bench: BatchBench, change: (usual: readonly string[]) => readonly string[]) {

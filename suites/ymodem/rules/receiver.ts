@@ -1,5 +1,6 @@
 import { fromXmodem } from "../sending.ts";
-import { type BatchRule, forsberg } from "../settings.ts";
+import type { BatchRule } from "../settings.ts";
+import { forsberg } from "../sources.ts";
 import { batchRules } from "./receiver-batch.ts";
 import { headerRules } from "./receiver-header.ts";
 

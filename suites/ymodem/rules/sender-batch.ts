@@ -5,8 +5,10 @@ import { is } from "../../xmodem/codec.ts";
 import { launch } from "../../xmodem/receiving.ts";
 import { REFUSAL } from "../../xmodem/rules/sender-errors.ts";
 import { lengthIn, readHeader } from "../codec.ts";
-import { offered, TolerantBatchReceiver } from "../receiving.ts";
-import { type BatchBench, type BatchRule, forsberg } from "../settings.ts";
+import { offered } from "../receiving.ts";
+import type { BatchBench, BatchRule } from "../settings.ts";
+import { forsberg } from "../sources.ts";
+import { TolerantBatchReceiver } from "../tolerant-receiver.ts";
 
 const UNASKED_MS = 1000;
 const MOST_OWN_FILES = 100;
@@ -58,7 +60,7 @@ export const batchRules: BatchRule[] = [
       const left = new Map([["part1.bin", file], ...others.map(({ name, bytes }) => [name, bytes] as const)]);
       const receiver = new TolerantBatchReceiver(
         bench,
-        ...(await launch(bench, { name: "part1.bin", file, others })),
+        await launch(bench, { name: "part1.bin", file, others }),
       );
       let next = receiver.nextHeader();
       if (!(await succeeds(next))) skip("The DUT does not start when it is given three files.");

@@ -5,9 +5,10 @@ import { SHORT_SIZE } from "../../xmodem/codec.ts";
 import { REFUSAL } from "../../xmodem/rules/sender-errors.ts";
 import { lengthIn } from "../codec.ts";
 import { offered } from "../receiving.ts";
-import { type BatchBench, type BatchRule, forsberg } from "../settings.ts";
+import type { BatchBench, BatchRule } from "../settings.ts";
+import { forsberg } from "../sources.ts";
+import { MODIFIED } from "../tolerant-sender.ts";
 
-const MODIFIED = Date.UTC(2001, 1, 3, 4, 5, 6);
 const OCTAL_FIELDS = ["date", "mode", "serial number"];
 
 async function expectName(bench: BatchBench, name: string): Promise<void> {

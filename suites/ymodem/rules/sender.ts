@@ -1,6 +1,7 @@
 import { Violation } from "../../../core/verdict.ts";
 import { fromXmodem } from "../receiving.ts";
-import { type BatchRule, forsberg } from "../settings.ts";
+import type { BatchRule } from "../settings.ts";
+import { forsberg } from "../sources.ts";
 import { batchRules } from "./sender-batch.ts";
 import { headerRules } from "./sender-header.ts";
 

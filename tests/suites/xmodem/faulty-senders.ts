@@ -1,6 +1,6 @@
 import { chunks } from "../../../core/bytes.ts";
-import { CHECKS, control, EOT, replyCodec, SUB } from "../../../suites/xmodem/codec.ts";
-import { isRequest, Sender } from "../../../suites/xmodem/sender.ts";
+import { CHECKS, control, EOT, isRequest, replyCodec, SUB } from "../../../suites/xmodem/codec.ts";
+import { Sender } from "../../../suites/xmodem/sender.ts";
 import { quit } from "./faulty-receivers.ts";
 
 /** Makes variants of a reference sender with some steps replaced; `super` reaches the originals. */
