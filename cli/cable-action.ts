@@ -3,15 +3,16 @@ import { settingsOf } from "../core/suite.ts";
 import { count, printable, quoted } from "../core/text.ts";
 import { UsageError } from "../core/usage.ts";
 import { readTextFile } from "../drivers/yaml-file.ts";
+import { lastLines } from "../reports/terminal.ts";
 import { loadSuite } from "../runner/load-suite.ts";
 import { Cable } from "../tools/cable/cable.ts";
+import { Capture } from "../tools/cable/capture.ts";
 import { join } from "../tools/cable/join.ts";
 import { type Order, parseScript } from "../tools/cable/script.ts";
-import { Capture } from "../tools/capture.ts";
-import { type End, exitWithin, parseEnd } from "../tools/ends.ts";
-import { anyOf } from "../tools/line/framing.ts";
-import { until } from "../tools/line/line.ts";
-import { lastLines } from "../tools/watching.ts";
+import { type End, exitWithin } from "../tools/ends/end.ts";
+import { parseEnd } from "../tools/ends/parse.ts";
+import { onlookerCodec } from "../tools/line/onlooker.ts";
+import { until } from "../tools/line/timers.ts";
 import { onKeys } from "./keys.ts";
 import { StatusLine } from "./progress.ts";
 import { parseSettings } from "./target.ts";
@@ -67,9 +68,47 @@ async function protocolOf(name: string | undefined, flags: CableFlags) {
   }
   const suite = await loadSuite(name);
   const settings = settingsOf(suite, flags.profile, parseSettings(flags.set));
-  const codec = anyOf(suite.roles.map((role) => role.codec(settings)));
+  const codec = onlookerCodec(suite.roles, settings);
   const isGuarded = !flags.allowWrites && suite.roles.some(({ guard }) => guard);
   return { codec, transfer: suite.transfer?.(settings), portBaud: suite.baud, isGuarded };
+}
+
+function ordersOf({ script, fault = [], ber, fer }: CableFlags, isGuarded?: boolean): Order[] {
+  const orders = [
+    ...(script === undefined ? [] : parseScript(readTextFile(script), (line) => `${script}:${line}`)),
+    ...parseScript(fault.join("\n"), () => "--fault"),
+  ];
+  const changesBytes = ber || fer || orders.some(({ kind }) => kind === "corrupt" || kind === "garbage");
+  if (isGuarded && changesBytes)
+    throw new UsageError(`--ber, --fer, corrupt and garbage need --allow-writes: ${DANGER}`);
+  return orders;
+}
+
+function statusText({ isUnplugged, isNoisy, totals }: Cable): string {
+  const keys = `u ${isUnplugged ? "plug in" : "unplug"}, n noise ${isNoisy ? "off" : "on"}, q quit`;
+  const state = `${isUnplugged ? "UNPLUGGED" : "plugged in"}${isNoisy ? ", NOISY" : ""}`;
+  return `${state}; ${totals.a.bytes} bytes from a, ${totals.b.bytes} from b. Keys: ${keys}`;
+}
+
+/** What the keys u and n do. */
+const switches = (cable: Cable, status: StatusLine, isGuarded?: boolean) => ({
+  u() {
+    cable.isUnplugged = !cable.isUnplugged;
+    status.print(cable.isUnplugged ? "The cable is unplugged." : "The cable is plugged in.");
+  },
+  n() {
+    if (isGuarded) return status.print(`Noise needs --allow-writes: ${DANGER}`);
+    cable.isNoisy = !cable.isNoisy;
+    status.print(cable.isNoisy ? "Noise is on." : "Noise is off.");
+  },
+});
+
+/** If the end is a program that failed, gives how it did, and then its last output. */
+async function closeEnd(end: End, wasStopped: boolean, signal: AbortSignal): Promise<string[]> {
+  const exit = await exitWithin(end, 0, signal);
+  const output = await end.close();
+  if (!end.exit || exit?.code === 0 || (wasStopped && !exit)) return [];
+  return [exit?.description ?? "the program was still running, and was ended", ...lastLines(output)];
 }
 
 export async function runCable(
@@ -78,15 +117,8 @@ export async function runCable(
   interrupted: AbortSignal,
 ): Promise<number> {
   const { codec, transfer, portBaud = 115200, isGuarded } = await protocolOf(suite, flags);
-  const { script, record, baud, seed } = flags;
-  const orders = [
-    ...(script === undefined ? [] : parseScript(readTextFile(script), (line) => `${script}:${line}`)),
-    ...parseScript((flags.fault ?? []).join("\n"), () => "--fault"),
-  ];
-  const changesBytes =
-    flags.ber || flags.fer || orders.some(({ kind }) => kind === "corrupt" || kind === "garbage");
-  if (isGuarded && changesBytes)
-    throw new UsageError(`--ber, --fer, corrupt and garbage need --allow-writes: ${DANGER}`);
+  const { record, baud, seed } = flags;
+  const orders = ordersOf(flags, isGuarded);
   const makers = NAMES.map((name) => parseEnd(flags[name], baud ?? portBaud));
   const capture =
     record === undefined ? undefined : new Capture(record, `out: from ${flags.a}; in: from ${flags.b}`);
@@ -96,7 +128,12 @@ export async function runCable(
   const clock = until(over.signal, realClock);
   const began = clock.now();
   const cable = new Cable({
-    ...{ clock, seed, baud, orders, codec, transfer },
+    clock,
+    seed,
+    baud,
+    orders,
+    codec,
+    transfer,
     keepsFramesWhole: isGuarded,
     delayMs: flags.delay,
     bitErrorRate: flags.ber,
@@ -107,23 +144,8 @@ export async function runCable(
         status.print(trafficLine(clock.now() - began, ARROWS[from], frame));
     },
   });
-  const status = new StatusLine(() => {
-    const keys = `u ${cable.isUnplugged ? "plug in" : "unplug"}, n noise ${cable.isNoisy ? "off" : "on"}, q quit`;
-    const state = `${cable.isUnplugged ? "UNPLUGGED" : "plugged in"}${cable.isNoisy ? ", NOISY" : ""}`;
-    return `${state}; ${cable.totals.a.bytes} bytes from a, ${cable.totals.b.bytes} from b. Keys: ${keys}`;
-  });
-  const releaseKeys = onKeys({
-    q: quit,
-    u() {
-      cable.isUnplugged = !cable.isUnplugged;
-      status.print(cable.isUnplugged ? "The cable is unplugged." : "The cable is plugged in.");
-    },
-    n() {
-      if (isGuarded) return status.print(`Noise needs --allow-writes: ${DANGER}`);
-      cable.isNoisy = !cable.isNoisy;
-      status.print(cable.isNoisy ? "Noise is on." : "Noise is off.");
-    },
-  });
+  const status = new StatusLine(() => statusText(cable));
+  const releaseKeys = onKeys({ q: quit, ...switches(cable, status, isGuarded) });
   const ends: End[] = [];
   const failures: string[] = [];
   try {
@@ -139,13 +161,8 @@ export async function runCable(
     releaseKeys();
     status.end();
     for (const [index, end] of ends.entries()) {
-      const exit = await exitWithin(end, 0, over.signal);
-      const output = await end.close();
-      if (!end.exit || exit?.code === 0 || (wasStopped && !exit)) continue;
-      failures.push(
-        `${NAMES[index]}: ${exit?.description ?? "the program was still running, and was ended"}`,
-      );
-      failures.push(...lastLines(output).map((line) => `   ${line}`));
+      const [problem, ...output] = await closeEnd(end, wasStopped, over.signal);
+      if (problem) failures.push(`${NAMES[index]}: ${problem}`, ...output.map((line) => `   ${line}`));
     }
     capture?.close();
   }

@@ -6,7 +6,8 @@ import { UsageError } from "../core/usage.ts";
 import { loadSuite } from "../runner/load-suite.ts";
 import { decode, type Entry } from "../tools/decode/decode.ts";
 import type { InputForm } from "../tools/decode/input.ts";
-import { anyOf, isGood } from "../tools/line/framing.ts";
+import { isGood } from "../tools/line/framing.ts";
+import { onlookerCodec } from "../tools/line/onlooker.ts";
 import { paint } from "./progress.ts";
 import { parseSettings } from "./target.ts";
 
@@ -73,6 +74,15 @@ function jsonLine(entry: Entry): string {
   });
 }
 
+type Totals = Record<"good" | "damaged" | "strayBytes", number>;
+
+function summary({ good, damaged, strayBytes }: Totals, profiles: readonly string[]): string {
+  const counts = `${count(good + damaged, "frame")}: ${good} good, ${damaged} damaged; ${count(strayBytes, "stray byte")}\n`;
+  const mayBeMisread = good === 0 && damaged + strayBytes > 0 && profiles.length > 1;
+  const hint = `No frame is good. Is it another --profile (${profiles.join(", ")}) or --input form?\n`;
+  return mayBeMisread ? counts + hint : counts;
+}
+
 /** Says whether the reader is still there. */
 const write = (text: string): Promise<boolean> =>
   new Promise((resolve) => process.stdout.write(text, (error) => resolve(!error)));
@@ -85,16 +95,13 @@ export async function runDecode(
   const suite = await loadSuite(suiteName);
   const settings = settingsOf(suite, flags.profile, parseSettings(flags.set));
   const roles = flags.role === undefined ? suite.roles : [roleOf(suite, flags.role)];
-  const codec = anyOf(roles.map((role) => role.codec(settings)));
+  const codec = onlookerCodec(roles, settings);
   const path = file === "-" ? undefined : file;
-  const totals = { good: 0, damaged: 0, strayBytes: 0 };
+  const decoding = { name: path ?? "stdin", codec, form: flags.input };
+  const totals: Totals = { good: 0, damaged: 0, strayBytes: 0 };
   let firstTime: number | undefined;
   try {
-    for await (const entries of decode(contentOf(path), {
-      name: path ?? "stdin",
-      codec,
-      form: flags.input,
-    })) {
+    for await (const entries of decode(contentOf(path), decoding)) {
       let text = "";
       for (const entry of entries) {
         const { frame } = entry;
@@ -109,13 +116,5 @@ export async function runDecode(
   } finally {
     if (path === undefined) process.stdin.destroy();
   }
-  if (flags.json) return;
-  const { good, damaged, strayBytes } = totals;
-  await write(
-    `${count(good + damaged, "frame")}: ${good} good, ${damaged} damaged; ${count(strayBytes, "stray byte")}\n`,
-  );
-  if (good === 0 && damaged + strayBytes > 0 && Object.keys(suite.profiles).length > 1)
-    await write(
-      `No frame is good. Is it another --profile (${Object.keys(suite.profiles).join(", ")}) or --input form?\n`,
-    );
+  if (!flags.json) await write(summary(totals, Object.keys(suite.profiles)));
 }

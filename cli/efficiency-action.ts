@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import type { StudyRecord } from "../core/study.ts";
 import { printable, seconds } from "../core/text.ts";
 import { Interrupted } from "../core/usage.ts";
 import { targetSchema } from "../drivers/target.ts";
@@ -9,7 +10,11 @@ import { loadSuite } from "../runner/load-suite.ts";
 import { EfficiencyStudy, type StudyOptions } from "../tools/efficiency/study.ts";
 import { outputFolder } from "../tools/output-folder.ts";
 import { paint, StatusLine } from "./progress.ts";
+import { tableLines } from "./table.ts";
 import { parseSettings } from "./target.ts";
+
+/** Keeps the figures of all sweeps in line. */
+const NAME_WIDTH = 17;
 
 export interface EfficiencyFlags extends Omit<StudyOptions, "set" | "programs"> {
   sender?: string;
@@ -19,13 +24,10 @@ export interface EfficiencyFlags extends Omit<StudyOptions, "set" | "programs"> 
   out: string;
 }
 
-function aligned(rows: readonly string[][]): string[] {
-  const widthOf = (column: number) => Math.max(...rows.map((row) => row[column]?.length ?? 0));
-  const cell = (text: string, column: number) =>
-    column === 0 ? text.padEnd(Math.max(17, widthOf(0))) : text.padStart(widthOf(column));
-  return rows.map((row, index) =>
-    index === 0 ? paint("bold", row.map(cell).join("  ")) : row.map(cell).join("  "),
-  );
+function sweepTable(sweep: StudyRecord["sweeps"][number]): string {
+  const rows = sweepRows(sweep).map(([name = "", ...figures]) => [name.padEnd(NAME_WIDTH), ...figures]);
+  const [headings = "", ...lines] = tableLines(rows, (column) => column > 0);
+  return [paint("bold", headings), ...lines, ""].join("\n");
 }
 
 export async function runEfficiency(
@@ -54,7 +56,7 @@ export async function runEfficiency(
   save("efficiency.html", studyPage(record));
   save("efficiency.csv", pointsCsv(record));
   save("efficiency-runs.csv", runsCsv(record));
-  for (const sweep of record.sweeps) console.log(`${aligned(sweepRows(sweep)).join("\n")}\n`);
+  for (const sweep of record.sweeps) console.log(sweepTable(sweep));
   const [failure] = record.sweeps.flatMap(({ points }) => points.flatMap(failuresOf));
   if (failure) console.log(`${paint("fail", "A transfer failed.")} ${printable(failure)}`);
   console.log(agreement(record));

@@ -4,14 +4,15 @@ import { count, printable, seconds, shellWord } from "../core/text.ts";
 import { FAULT_KINDS, type FaultKind } from "../core/transfer.ts";
 import { UsageError } from "../core/usage.ts";
 import { BenchError } from "../core/verdict.ts";
+import { fieldLines } from "../reports/terminal.ts";
 import { resolveTarget } from "../runner/resolve.ts";
 import { SUITES } from "../suites/index.ts";
 import { type Replay, readReplay, replayText } from "../tools/explore/replay-file.ts";
-import { field, headline, trialLines } from "../tools/explore/report.ts";
+import { headline, trialLines } from "../tools/explore/report.ts";
 import { type ExplorePlan, Explorer, type Finding } from "../tools/explore/search.ts";
 import { isDoubtful, type Trial } from "../tools/explore/trial.ts";
 import { outputFolder } from "../tools/output-folder.ts";
-import { transferOf } from "../tools/play.ts";
+import { transferOf } from "../tools/transfer.ts";
 import { paint, StatusLine } from "./progress.ts";
 import { type Flags, type GivenTarget, givenTarget } from "./target.ts";
 
@@ -55,7 +56,7 @@ function trialReport(name: string, trial: Trial, when: string): string {
   return [
     title,
     ...trialLines(trial, paint),
-    ...(isDoubtful(trial) ? [field(paint, "Note", stall)] : []),
+    ...(isDoubtful(trial) ? fieldLines(paint, "Note", stall) : []),
   ].join("\n");
 }
 
@@ -85,7 +86,7 @@ async function exploreRole(role: Role, { plan, flags, replay, out, signal }: Job
   const keep = ({ run, trial }: Finding) => {
     const file = `${plan.suite.name}.${role.name}.seed${plan.seed}.run${run}.replay.json`;
     save?.(file, replayText(plan, role.name, explorer.payload, trial));
-    return field(paint, "Replay", replayCommand(join(out, file)));
+    return fieldLines(paint, "Replay", replayCommand(join(out, file))).join("\n");
   };
   try {
     const clean = await explorer.calibrate(replay?.payload);

@@ -1,17 +1,8 @@
 import type { Command } from "commander";
 import { printable } from "../core/text.ts";
+import { tableLines } from "./table.ts";
 
-function table(rows: readonly string[][]): string {
-  const width = (column: number) => Math.max(...rows.map((row) => row[column]?.length ?? 0));
-  return rows
-    .map((row) =>
-      row
-        .map((cell, column) => cell.padEnd(width(column)))
-        .join("  ")
-        .trimEnd(),
-    )
-    .join("\n");
-}
+const HEADINGS = ["Path", "USB", "Serial number", "Name", "Give as --serial"];
 
 export function addPorts(program: Command): void {
   program
@@ -26,8 +17,7 @@ export function addPorts(program: Command): void {
       const rows = ports.map(({ path, usb, serialNumber, name, serial }) =>
         [path, usb, serialNumber, name, serial].map((cell) => printable(cell ?? "-")),
       );
-      if (rows.length > 0)
-        console.log(table([["Path", "USB", "Serial number", "Name", "Give as --serial"], ...rows]));
+      if (rows.length > 0) console.log(tableLines([HEADINGS, ...rows]).join("\n"));
       if (!all.some(({ usb }) => usb))
         console.log("No USB adapter was found. Check that its cable carries data, and that it has a driver.");
     });

@@ -18,6 +18,20 @@ export const painter =
 
 export const plain = painter(false);
 
+/** Lines of a bug report: the name, then the texts one below the other. */
+export const fieldLines = (paint: Paint, name: string, ...texts: (string | undefined)[]): string[] =>
+  texts
+    .flatMap((text) => text || [])
+    .map((text, index) => `  ${paint("dim", (index === 0 ? name : "").padEnd(9))}${printable(text)}`);
+
+/** The last few lines that a program printed, safe to show. */
+export const lastLines = (output = ""): string[] =>
+  output
+    .split(/[\r\n]+/)
+    .filter((line) => line.trim())
+    .slice(-OUTPUT_LINES)
+    .map((line) => printable(shorten(line, 160)));
+
 export function resultLine(result: Result, paint: Paint): string {
   const { verdict, id, attempts, durationMs, message } = result;
   const timing = attempts > 0 ? seconds(durationMs) + (attempts > 1 ? ", second attempt" : "") : "";
@@ -33,9 +47,7 @@ export function resultDetails(
   paint: Paint,
 ): string[] {
   const transcript = result.transcript ? transcripts(result.transcript) : undefined;
-  const field = (name: string, text: string | undefined) =>
-    text ? [`  ${paint("dim", name.padEnd(9))}${printable(text)}`] : [];
-  const printed = (transcript?.output ?? "").split(/[\r\n]+/).filter((line) => line.trim());
+  const field = (name: string, ...texts: (string | undefined)[]) => fieldLines(paint, name, ...texts);
   const events = excerpt(transcript?.events ?? []);
   return [
     `${paint(result.verdict, result.verdict.toUpperCase())} ${paint("bold", printable(result.id))} (${result.level})`,
@@ -47,9 +59,7 @@ export function resultDetails(
     ...field("Cause", result.cause),
     ...(result.notes ?? []).flatMap((note) => field("Note", note)),
     ...(events.length > 0 ? ["", ...textLadder(events), ""] : []),
-    ...printed
-      .slice(-OUTPUT_LINES)
-      .flatMap((line, index) => field(index ? "" : "Printed", shorten(line, 160))),
+    ...field("Printed", ...lastLines(transcript?.output)),
     ...field("Rerun", rerunCommand(record, result)),
   ];
 }

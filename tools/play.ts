@@ -3,10 +3,8 @@ import type { NamedFile } from "../core/dut.ts";
 import type { Codec, Frame } from "../core/frame.ts";
 import type { Link } from "../core/link.ts";
 import { Random } from "../core/random.ts";
-import type { Peer, Role, Suite } from "../core/suite.ts";
+import type { Peer, Role } from "../core/suite.ts";
 import type { Transcript } from "../core/transcript.ts";
-import type { Transfer } from "../core/transfer.ts";
-import { UsageError } from "../core/usage.ts";
 import { BenchError, Violation } from "../core/verdict.ts";
 import { type Guard, Wire } from "../core/wire.ts";
 
@@ -50,13 +48,3 @@ export async function play(role: Role, playing: Playing): Promise<Violation | un
     for (const wire of wires) wire.release();
   }
 }
-
-export function transferOf(suite: Suite, settings: object): Transfer {
-  if (!suite.transfer)
-    throw new UsageError(`${suite.name} carries no file, and this command needs a suite that does.`);
-  return suite.transfer(settings);
-}
-
-/** The name of the role at the other end from `role`. */
-export const facing = ({ sender, receiver }: Transfer, role: string): string =>
-  role === sender ? receiver : sender;

@@ -8,12 +8,12 @@ import { ACK, CHECKS, EOT, encodeBlock, NAK, SOH } from "../../suites/xmodem/cod
 import { xmodem } from "../../suites/xmodem/index.ts";
 import { Cable } from "../../tools/cable/cable.ts";
 import { parseScript } from "../../tools/cable/script.ts";
-import { anyOf } from "../../tools/line/framing.ts";
 import { coupling } from "../../tools/line/line.ts";
+import { onlookerCodec } from "../../tools/line/onlooker.ts";
 
 const settings = settingsOf(xmodem);
 const XMODEM = {
-  codec: anyOf(xmodem.roles.map((role) => role.codec(settings))),
+  codec: onlookerCodec(xmodem.roles, settings),
   transfer: xmodem.transfer(settings),
 };
 const block = (number, check = CHECKS.crc) =>

@@ -8,11 +8,11 @@ import { loadSuite } from "../../runner/load-suite.ts";
 import { decode } from "../../tools/decode/decode.ts";
 import { HexReader } from "../../tools/decode/hex.ts";
 import { PcapngReader } from "../../tools/decode/pcapng.ts";
-import { anyOf } from "../../tools/line/framing.ts";
+import { onlookerCodec } from "../../tools/line/onlooker.ts";
 
 async function entriesOf(name, input, { size = 1 << 16, form, into = [] } = {}) {
   const suite = await loadSuite(name);
-  const codec = anyOf(suite.roles.map((role) => role.codec(settingsOf(suite))));
+  const codec = onlookerCodec(suite.roles, settingsOf(suite));
   const source = (async function* () {
     yield* chunks(Buffer.from(input), size);
   })();

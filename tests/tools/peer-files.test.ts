@@ -1,7 +1,7 @@
 import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { expect, test } from "vitest";
-import { Inbox } from "../../tools/peer-files.ts";
+import { Inbox } from "../../tools/peer/files.ts";
 import { scratchFolders } from "../support/cli.ts";
 
 const scratch = scratchFolders();

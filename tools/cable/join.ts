@@ -1,6 +1,7 @@
 import { realClock, within } from "../../core/clock.ts";
 import { Link } from "../../core/link.ts";
-import { aborted, type End, exitWithin } from "../ends.ts";
+import { whenAborted } from "../../drivers/time-limit.ts";
+import { type End, exitWithin } from "../ends/end.ts";
 import { carry } from "../line/line.ts";
 import type { Cable } from "./cable.ts";
 import type { EndName } from "./script.ts";
@@ -33,26 +34,20 @@ export async function join(cable: Cable, ends: Record<EndName, End>, signal: Abo
   const fromA = direction("a", a, b);
   const fromB = direction("b", b, a);
   open();
-  const left = await Promise.race([
+  const remaining = await Promise.race([
     fromA.then(() => "b" as const),
     fromB.then(() => "a" as const),
-    aborted(signal),
+    whenAborted(signal),
   ]);
   for (const { end } of [a, b]) if (end instanceof Error) throw end;
-  if (!left) return;
-  const [link, rest] = left === "a" ? [a, fromA] : [b, fromB];
-  const canEnd = ends[left].exit || link.transport.endInput;
+  if (!remaining) return;
+  const [link, rest] = remaining === "a" ? [a, fromA] : [b, fromB];
+  const canEnd = ends[remaining].exit || link.transport.endInput;
+  const isOver = Promise.race([rest, whenAborted(signal)]).then(() => true);
   // An end whose input is over may still be answering; it is cut off only once it has fallen silent.
-  for (let heard = -1; heard !== cable.totals[left].bytes && !signal.aborted; ) {
-    heard = cable.totals[left].bytes;
-    if (
-      await within(
-        realClock,
-        canEnd ? LAST_WORDS_MS : DRAIN_MS,
-        Promise.race([rest, aborted(signal)]).then(() => true),
-      )
-    )
-      break;
+  for (let heard = -1; heard !== cable.totals[remaining].bytes; ) {
+    heard = cable.totals[remaining].bytes;
+    if (await within(realClock, canEnd ? LAST_WORDS_MS : DRAIN_MS, isOver)) break;
   }
   await Promise.all([ends.a, ends.b].map((end) => exitWithin(end, DRAIN_MS, signal)));
 }

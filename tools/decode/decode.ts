@@ -20,41 +20,54 @@ export interface Decoding {
   form?: InputForm;
 }
 
-/** Frames from the pieces of each direction. */
+/** The frames of one direction of one link. */
+class Strand {
+  private readonly decoder: Decoder<Frame>;
+  private offset = 0;
+  /** Of the last piece. */
+  private about: Omit<Piece, "bytes"> = {};
+
+  constructor(codec: Codec<Frame>) {
+    this.decoder = new Decoder(codec);
+  }
+
+  *take({ bytes, ...about }: Piece): Generator<Entry> {
+    this.about = about;
+    yield* this.entries(this.decoder.push(bytes));
+    // A packet that bears a frame's name was cut at the frame's end, by one who saw the pauses.
+    if (about.comments?.length) yield* this.flush();
+  }
+
+  flush(): Generator<Entry> {
+    return this.entries(this.decoder.flush());
+  }
+
+  private *entries(frames: Iterable<Frame>): Generator<Entry> {
+    const { time, direction, link } = this.about;
+    let { comments } = this.about;
+    for (const frame of frames) {
+      yield { frame, offset: this.offset, time, direction, link, comments };
+      this.offset += frame.bytes.length;
+      comments = undefined;
+    }
+  }
+}
+
 class Strands {
-  private readonly strands = new Map<string, { decoder: Decoder<Frame>; offset: number; about: Piece }>();
+  private readonly strands = new Map<string, Strand>();
 
   constructor(private readonly codec: Codec<Frame>) {}
 
-  *take(piece: Piece): Generator<Entry> {
-    const { bytes, ...about } = piece;
-    if (bytes.length === 0) {
-      if (about.comments?.length) yield { ...about, offset: 0 };
-      return;
-    }
-    const key = `${about.direction} ${about.link}`;
-    const strand = this.strands.get(key) ?? { decoder: new Decoder(this.codec), offset: 0, about: piece };
+  take(piece: Piece): Iterable<Entry> {
+    if (piece.bytes.length === 0) return piece.comments?.length ? [{ ...piece, offset: 0 }] : [];
+    const key = `${piece.direction} ${piece.link}`;
+    const strand = this.strands.get(key) ?? new Strand(this.codec);
     this.strands.set(key, strand);
-    strand.about = piece;
-    yield* this.entries(key, strand.decoder.push(bytes));
-    // A packet that bears a frame's name was cut at the frame's end, by one who saw the pauses.
-    if (about.comments?.length) yield* this.entries(key, strand.decoder.flush());
+    return strand.take(piece);
   }
 
-  *end(): Generator<Entry> {
-    for (const [key, { decoder }] of this.strands) yield* this.entries(key, decoder.flush());
-  }
-
-  private *entries(key: string, frames: Iterable<Frame>): Generator<Entry> {
-    const strand = this.strands.get(key);
-    if (!strand) return;
-    const { time, direction, link } = strand.about;
-    let { comments } = strand.about;
-    for (const frame of frames) {
-      yield { frame, offset: strand.offset, time, direction, link, comments };
-      strand.offset += frame.bytes.length;
-      comments = undefined;
-    }
+  flush(): Entry[] {
+    return [...this.strands.values()].flatMap((strand) => [...strand.flush()]);
   }
 }
 
@@ -94,5 +107,5 @@ export async function* decode(
   for (let chunk = await next; !chunk.done; chunk = await chunks.next())
     yield* inBatches(reader.push(chunk.value), strands);
   yield* inBatches(reader.end(), strands);
-  yield [...strands.end()];
+  yield strands.flush();
 }

@@ -9,9 +9,19 @@ const LONGEST_REPEAT = 2 ** 32;
 const SEPARATORS = /[\s,;:[\]{}()<>'"|\ufeff-]+/;
 const PLAIN = /^(?:\s*[\da-f]{2})*\s*$/i;
 const WORD = /^(?:0x|\\x|\$)?([\da-f]+)h?$/i;
-/** What stands around the bytes of an array in source code, a log's RX or TX, and comments. */
-const DECORATION =
-  /^[\w\s*:<>[\]]*=\s*(?:[{[(]|b(?=['"]))|^\s*unsigned int \w+ = \d+;|\bb(?=['"]\\x)|^\s*[rt]x\b|\/\*.{0,200}?\*\/|(?:#|\/\/).*/gi;
+/** What may stand around the bytes. */
+const DECORATION = new RegExp(
+  [
+    /^[\w\s*:<>[\]]*=\s*(?:[{[(]|b(?=['"]))/, // an array's declaration
+    /^\s*unsigned int \w+ = \d+;/, // the length that xxd -i adds
+    /\bb(?=['"]\\x)/, // the prefix of Python's bytes
+    /^\s*[rt]x\b/, // a log's direction
+    /\/\*.{0,200}?\*\/|(?:#|\/\/).*/, // comments
+  ]
+    .map(({ source }) => source)
+    .join("|"),
+  "gi",
+);
 
 /** The forms that start each line with an offset, by their first line. */
 const DUMPS = [
@@ -68,16 +78,12 @@ export class HexReader {
     if (/^\s*(?:$|#|\/\/)/.test(line)) return;
     if (this.dump === undefined) this.dump = DUMPS.find(({ first }) => first.test(line))?.line ?? null;
     if (this.dump) yield* this.readDump(this.dump, line);
-    else if (PLAIN.test(line)) yield bytesOf(line);
-    else
-      yield bytesOf(
-        line
-          .replace(DECORATION, " ")
-          .replaceAll("\\x", " \\x")
-          .split(SEPARATORS)
-          .map((word) => this.digitsOf(word))
-          .join(""),
-      );
+    else yield bytesOf(PLAIN.test(line) ? line : this.undecorated(line));
+  }
+
+  private undecorated(line: string): string {
+    const words = line.replace(DECORATION, " ").replaceAll("\\x", " \\x").split(SEPARATORS);
+    return words.map((word) => this.digitsOf(word)).join("");
   }
 
   private digitsOf(word: string): string {

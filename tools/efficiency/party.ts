@@ -1,14 +1,15 @@
-import { equal } from "../../core/bytes.ts";
 import type { Clock } from "../../core/clock.ts";
 import type { Dut } from "../../core/dut.ts";
 import type { Link } from "../../core/link.ts";
 import type { Role } from "../../core/suite.ts";
 import { Transcript } from "../../core/transcript.ts";
+import type { Transfer } from "../../core/transfer.ts";
 import { Violation } from "../../core/verdict.ts";
 import { LiveSession } from "../../runner/session.ts";
 import { coupling } from "../line/line.ts";
+import { linkOver, UNDECODED } from "../line/wire-link.ts";
 import { play } from "../play.ts";
-import { linkOver, UNDECODED } from "../watching.ts";
+import { arrivedWhole } from "../transfer.ts";
 
 /** One side of a measured transfer. */
 export interface Party {
@@ -24,7 +25,7 @@ export interface Casting {
   signal: AbortSignal;
   seed: number;
   msPerByte: number;
-  mostPadding: number;
+  transfer: Transfer;
   /** What it is to send. */
   file?: Uint8Array;
 }
@@ -48,13 +49,8 @@ export function referenceParty(role: Role, casting: Casting): Party {
     async lacks(file) {
       inner.finish("the transfer is over");
       const violation = await played;
-      const isWhole =
-        stored &&
-        stored.length <= file.length + casting.mostPadding &&
-        equal(stored.subarray(0, file.length), file);
-      return isWhole
-        ? undefined
-        : (violation?.message ?? "The file that arrived is not the one that was sent.");
+      if (stored && arrivedWhole(casting.transfer, file, stored)) return undefined;
+      return violation?.message ?? "The file that arrived is not the one that was sent.";
     },
     stop: () => inner.close(),
   };

@@ -1,13 +1,5 @@
 import { availableParallelism } from "node:os";
-import {
-  type Conditions,
-  FACTORS,
-  type Factor,
-  type Measurement,
-  type Point,
-  type PointSummary,
-  type StudyRecord,
-} from "../../core/study.ts";
+import { type Conditions, FACTORS, type Factor, type Point, type StudyRecord } from "../../core/study.ts";
 import { type Suite, settingsOf } from "../../core/suite.ts";
 import type { Study } from "../../core/transfer.ts";
 import { UsageError } from "../../core/usage.ts";
@@ -15,10 +7,11 @@ import type { DutSpec } from "../../drivers/target.ts";
 import { dutOf } from "../../runner/resolve.ts";
 import { Slots } from "../../runner/slots.ts";
 import { VERSION } from "../../runner/version.ts";
-import { msPerByteAt } from "../line/travel.ts";
-import { transferOf } from "../play.ts";
-import { settled } from "../watching.ts";
-import { type Experiment, measure, type Part } from "./measure.ts";
+import { settled } from "../settled.ts";
+import { transferOf } from "../transfer.ts";
+import { type Experiment, isSimulated, type Part } from "./experiment.ts";
+import { summarise } from "./formulas.ts";
+import { measure } from "./measure.ts";
 
 /** The first of each list is held while another factor varies. */
 const DEFAULTS = {
@@ -42,38 +35,18 @@ export interface StudyOptions extends Partial<Record<Factor, readonly number[]>>
   jobs?: number;
 }
 
-const sum = (values: readonly number[]) => values.reduce((total, value) => total + value, 0);
-
-/** What the formulas give for the frames and errors that one transfer had. */
-function predicted({ baud, delay }: Conditions, run: Measurement, { lostMs }: Study) {
-  const frameMs = run.frameBytes * msPerByteAt(baud);
-  const roundTripMs = frameMs + run.answerBytes * msPerByteAt(baud) + 2 * delay;
-  const fer = run.damaged / (run.frames + run.damaged);
-  const a = delay / frameMs;
-  const usefulMs = (8 * 1000 * run.fileBytes) / run.frames / baud;
-  const corrected =
-    ((1 - fer) * usefulMs) / ((1 - fer) * roundTripMs + fer * lostMs({ frameMs, roundTripMs }));
-  return { fer, a, formula: (1 - fer) / (1 + 2 * a), corrected };
-}
-
-function summarise({ conditions, runs }: Point, study: Study): PointSummary | undefined {
-  const good = runs.filter((run) => typeof run !== "string");
-  if (good.length === 0) return undefined;
-  const values = good.map(({ efficiency }) => efficiency);
-  const mean = sum(values) / good.length;
-  const predictions = good.map((run) => predicted(conditions, run, study));
-  const meanOf = (key: keyof ReturnType<typeof predicted>) =>
-    sum(predictions.map((each) => each[key])) / good.length;
-  return {
-    mean,
-    spread: Math.sqrt(sum(values.map((value) => (value - mean) ** 2)) / Math.max(1, good.length - 1)),
-    least: Math.min(...values),
-    most: Math.max(...values),
-    fer: meanOf("fer"),
-    a: meanOf("a"),
-    formula: meanOf("formula"),
-    corrected: meanOf("corrected"),
-  };
+/** The programs as DUTs, with {baud} and {size} filled in. */
+function programsAt(conditions: Conditions, specs: StudyOptions["programs"] = {}): Experiment["programs"] {
+  const duts = Object.entries(specs).map(([part, spec]) => {
+    const exec = spec.exec
+      ?.replaceAll("{baud}", `${conditions.baud}`)
+      .replaceAll("{size}", `${conditions.size}`);
+    const dut = dutOf({ ...spec, exec }, { base: process.cwd(), baud: conditions.baud });
+    if (part === "sender" && !dut.traits.takesFiles)
+      throw new UsageError("--sender: the command needs {in}, the file that it is to send.");
+    return [part, dut];
+  });
+  return Object.fromEntries(duts);
 }
 
 /** A study, checked and ready to run. */
@@ -92,7 +65,7 @@ export class EfficiencyStudy {
     const { frameSize, study } = transferOf(suite, settingsOf(suite, profile, set));
     if (!study)
       throw new UsageError(`there is no stop-and-wait study for profile ${profile} of ${suite.name}.`);
-    const effort = EFFORT[programs.sender || programs.receiver ? "programs" : "reference"];
+    const effort = isSimulated(programs) ? EFFORT.reference : EFFORT.programs;
     const { frames = effort.frames, repeats = effort.repeats } = options;
     const takesSize = programs.sender ? programs.sender.exec?.includes("{size}") : !programs.receiver;
     if (programs.sender && !takesSize && (options.size?.length ?? 0) > 1)
@@ -129,8 +102,7 @@ export class EfficiencyStudy {
   /** Fills the record in, and gives the reason if not even the first transfer works. After Ctrl-C it is partly filled. */
   async run(signal: AbortSignal): Promise<string | undefined> {
     const slots = new Slots();
-    const share =
-      1 / (this.record.sender || this.record.receiver ? (this.options.jobs ?? availableParallelism()) : 1);
+    const atOnce = isSimulated(this.record) ? 1 : (this.options.jobs ?? availableParallelism());
     const jobs = [...this.points.values()].flatMap(({ point, setUp }) =>
       Array.from({ length: this.record.repeats }, (_, repeat) => async () => {
         signal.throwIfAborted();
@@ -144,7 +116,7 @@ export class EfficiencyStudy {
     try {
       const first = await jobs[0]?.();
       if (typeof first === "string") return first;
-      await settled(jobs.slice(1).map((job) => slots.run(share, 0, job)));
+      await settled(jobs.slice(1).map((job) => slots.run(1 / atOnce, 0, job)));
     } catch (error) {
       if (!signal.aborted || this.done === 0) throw error;
       this.record.interrupted = true;
@@ -168,26 +140,9 @@ export class EfficiencyStudy {
     const transfer = transferOf(suite, settings);
     const { study } = transfer;
     if (!study) throw new RangeError(`${suite.name} has a study at some frame sizes only`);
-    const programs = Object.entries(options.programs ?? {}).map(([part, spec]) => {
-      const exec = spec.exec?.replace(/\{(baud|size)\}/g, (_, name: "baud" | "size") =>
-        String(conditions[name]),
-      );
-      const dut = dutOf({ ...spec, exec }, { base: process.cwd(), baud: conditions.baud });
-      if (part === "sender" && !dut.traits.takesFiles)
-        throw new UsageError("--sender: the command needs {in}, the file that it is to send.");
-      return [part, dut];
-    });
+    const programs = programsAt(conditions, options.programs);
     const point = { conditions, runs: [] };
-    const setUp = {
-      suite,
-      settings,
-      transfer,
-      study,
-      conditions,
-      frames,
-      seed,
-      programs: Object.fromEntries(programs),
-    };
+    const setUp = { suite, settings, transfer, study, conditions, frames, seed, programs };
     this.points.set(key, { point, setUp });
     return point;
   }

@@ -9,10 +9,12 @@ import { Transcript } from "../../core/transcript.ts";
 import type { Transfer } from "../../core/transfer.ts";
 import { RESENDS } from "../../core/verdict.ts";
 import { framing } from "../line/framing.ts";
-import { carry, coupling, tap, until } from "../line/line.ts";
+import { carry, coupling, tap } from "../line/line.ts";
+import { until, watchdog } from "../line/timers.ts";
 import { travel } from "../line/travel.ts";
-import { facing, play } from "../play.ts";
-import { linkOver, watchdog } from "../watching.ts";
+import { linkOver } from "../line/wire-link.ts";
+import { play } from "../play.ts";
+import { facing } from "../transfer.ts";
 import { type AppliedFault, Saboteur } from "./saboteur.ts";
 import { type Fault, SIDES, type Side } from "./schedule.ts";
 

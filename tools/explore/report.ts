@@ -1,8 +1,6 @@
 import type { TranscriptEvent } from "../../core/record.ts";
-import { printable } from "../../core/text.ts";
 import { textLadder } from "../../reports/ladder.ts";
-import type { Paint } from "../../reports/terminal.ts";
-import { lastLines } from "../watching.ts";
+import { fieldLines, lastLines, type Paint } from "../../reports/terminal.ts";
 import type { Trial } from "./trial.ts";
 
 const BEFORE_FAULT = 3;
@@ -21,31 +19,21 @@ function telling(events: readonly TranscriptEvent[]): TranscriptEvent[] {
   });
 }
 
-export const field = (paint: Paint, name: string, text: string): string =>
-  `  ${paint("dim", name.padEnd(9))}${printable(text)}`;
-
 /** A transfer as a bug report: what went wrong, if anything, the faults, and the ladder. */
 export function trialLines({ failure, applied, events, output }: Trial, paint: Paint): string[] {
-  const list = (name: string, texts: readonly (string | undefined)[]) =>
-    texts.flatMap((text, index) => (text ? [field(paint, index === 0 ? name : "", text)] : []));
   return [
-    ...list("Expected", [failure?.expected]),
-    ...list("Observed", [failure?.observed]),
-    ...list("Claim", [failure?.claim]),
-    ...list(
-      "Faults",
-      applied.map(({ what }, index) => `${index + 1}. ${what}`),
-    ),
+    ...fieldLines(paint, "Expected", failure?.expected),
+    ...fieldLines(paint, "Observed", failure?.observed),
+    ...fieldLines(paint, "Claim", failure?.claim),
+    ...fieldLines(paint, "Faults", ...applied.map(({ what }, index) => `${index + 1}. ${what}`)),
     "",
     ...textLadder(telling(events)),
     "",
-    ...list("Printed", lastLines(output)),
+    ...fieldLines(paint, "Printed", ...lastLines(output)),
   ];
 }
 
-export const headline = ({ failure }: Trial): string =>
-  !failure
-    ? "the file arrived whole"
-    : failure.claim
-      ? "the DUT claimed success with wrong data"
-      : "the file did not arrive";
+export function headline({ failure }: Trial): string {
+  if (!failure) return "the file arrived whole";
+  return failure.claim ? "the DUT claimed success with wrong data" : "the file did not arrive";
+}

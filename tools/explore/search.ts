@@ -6,8 +6,8 @@ import type { FaultKind } from "../../core/transfer.ts";
 import { UsageError } from "../../core/usage.ts";
 import type { Plan } from "../../runner/plan.ts";
 import { clockFor } from "../../runner/warp.ts";
-import { transferOf } from "../play.ts";
-import { settled } from "../watching.ts";
+import { settled } from "../settled.ts";
+import { randomFile, transferOf } from "../transfer.ts";
 import { leadersOf, type Subject } from "./exchange.ts";
 import { drawFaults, type Fault, type Side } from "./schedule.ts";
 import { shrink } from "./shrink.ts";
@@ -168,12 +168,9 @@ export class Explorer {
     const { files, transfer, dut, seed } = this.subject;
     this.payload = payload;
     for (const side of leadersOf(this.subject)) {
-      const random = new Random(seed, "file", side);
+      if (side === "dut" && !dut.traits.takesFiles) continue;
       const size = side === this.sized ? payload.size : FRAMES * transfer.frameSize;
-      const file = payload.plain ? random.plain(size) : random.bytes(size);
-      // An end that looks like padding may rightly be cut off.
-      file.set(random.plain(1), size - 1);
-      if (side === "linkproof" || dut.traits.takesFiles) files[side] = file;
+      files[side] = randomFile(new Random(seed, "file", side), size, payload.plain);
     }
     return trial(this.subject, []);
   }

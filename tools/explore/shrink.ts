@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { Slots } from "../../runner/slots.ts";
-import { settled } from "../watching.ts";
+import { settled } from "../settled.ts";
 import type { Subject } from "./exchange.ts";
 import { bursts, type Fault } from "./schedule.ts";
 import { faultsOf, type Trial, trial } from "./trial.ts";

@@ -1,12 +1,13 @@
 import type { Bench, Session } from "../../core/bench.ts";
-import { difference, equal } from "../../core/bytes.ts";
+import { difference } from "../../core/bytes.ts";
 import type { Frame } from "../../core/frame.ts";
 import type { Rule } from "../../core/suite.ts";
 import { count } from "../../core/text.ts";
 import { BenchError, Violation } from "../../core/verdict.ts";
 import type { Guard } from "../../core/wire.ts";
 import { attempt } from "../../runner/attempt.ts";
-import { UNDECODED } from "../watching.ts";
+import { UNDECODED } from "../line/wire-link.ts";
+import { arrivedWhole } from "../transfer.ts";
 import { type Exchanged, exchange, leadersOf, type Subject } from "./exchange.ts";
 import type { Fault } from "./schedule.ts";
 
@@ -36,9 +37,7 @@ function misreceived({ files, transfer }: Subject, received: Uint8Array | undefi
   const file = files.dut;
   const expected = file ? `the ${count(file.length, "byte")} of its file to arrive` : "its file to arrive";
   if (!received) return { expected, observed: "no file" };
-  if (!file) return undefined;
-  const isPadded = received.length - file.length <= (transfer.mostPadding ?? 0);
-  if (isPadded && equal(received.subarray(0, file.length), file)) return undefined;
+  if (!file || arrivedWhole(transfer, file, received)) return undefined;
   return { expected, observed: difference(file, received) };
 }
 

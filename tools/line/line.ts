@@ -1,5 +1,3 @@
-// A faulty line is a stack of small stages for each direction.
-import type { Clock } from "../../core/clock.ts";
 import type { Frame } from "../../core/frame.ts";
 import { Link } from "../../core/link.ts";
 import { count, messageOf } from "../../core/text.ts";
@@ -116,28 +114,4 @@ export function coupling(msPerByte?: number): { inner: Link; outer: Link } {
   const inner: Link = facing(() => outer);
   const outer: Link = facing(() => inner);
   return { inner, outer };
-}
-
-/** A clock whose timers all end with `signal`, so that a line can be abandoned. */
-export function until(signal: AbortSignal, clock: Clock): Clock {
-  const running = new Set<() => void>();
-  signal.addEventListener("abort", () => {
-    for (const cancel of running) cancel();
-  });
-  return {
-    speed: clock.speed,
-    now: () => clock.now(),
-    after(ms, action) {
-      if (signal.aborted) return () => {};
-      const cancel = clock.after(ms, () => {
-        running.delete(cancel);
-        action();
-      });
-      running.add(cancel);
-      return () => {
-        running.delete(cancel);
-        cancel();
-      };
-    },
-  };
 }

@@ -1,9 +1,9 @@
 import { existsSync, lstatSync, readFileSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import type { NamedFile } from "../core/dut.ts";
-import { messageOf, printable } from "../core/text.ts";
-import { UsageError } from "../core/usage.ts";
-import { outputFolder } from "./output-folder.ts";
+import type { NamedFile } from "../../core/dut.ts";
+import { messageOf, printable } from "../../core/text.ts";
+import { UsageError } from "../../core/usage.ts";
+import { outputFolder } from "../output-folder.ts";
 
 const UNNAMED = "received.bin";
 const SAVE_MS = 1000;

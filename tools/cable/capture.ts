@@ -1,9 +1,9 @@
 import { closeSync, openSync, writeSync } from "node:fs";
-import { messageOf } from "../core/text.ts";
-import { UsageError } from "../core/usage.ts";
-import { BenchError } from "../core/verdict.ts";
-import { PcapngWriter } from "../reports/pcapng.ts";
-import type { Parcel } from "./line/line.ts";
+import { messageOf } from "../../core/text.ts";
+import { UsageError } from "../../core/usage.ts";
+import { BenchError } from "../../core/verdict.ts";
+import { PcapngWriter } from "../../reports/pcapng.ts";
+import type { Parcel } from "../line/line.ts";
 
 /** A pcapng file that grows frame by frame. A full disk ends the recording, and `close` then says so. */
 export class Capture {
