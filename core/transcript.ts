@@ -19,6 +19,8 @@ export interface Span {
 export class Transcript {
   /** The waits in which nothing came, on which a verdict may rest. */
   readonly silences: Span[] = [];
+  /** By how much each pause between the pieces of a frame was longer than meant. */
+  readonly overruns: number[] = [];
   private readonly began: number;
   private readonly head: TranscriptEvent[] = [];
   private readonly tail: TranscriptEvent[] = [];

@@ -112,7 +112,9 @@ export class Wire<F extends Frame> {
           throw error;
         });
       }
-      longestGap = Math.max(longestGap, this.clock.now() - before);
+      const gap = this.clock.now() - before;
+      this.options.transcript?.overruns.push(gap - gapMs);
+      longestGap = Math.max(longestGap, gap);
       await this.write(piece);
     }
     return longestGap;

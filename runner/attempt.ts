@@ -19,8 +19,6 @@ const LONGEST_ATTEMPT_MS = 30 * 60_000;
 /** How long a rule that was told to stop may take over it. */
 const WINDING_UP_MS = 10_000;
 
-const CROWDED =
-  "The program waited for a core most of the time. If its timers count processor time, rerun it with --jobs 1 on an idle host.";
 const OVER = new Undecided("The attempt is over.");
 
 export interface AttemptPlan
@@ -168,13 +166,14 @@ export async function attempt(plan: AttemptPlan): Promise<Attempt> {
   const { doubtful = false, frame, marginMs } = violation?.finding ?? {};
   // A timer may also count turns of a loop, which no file shows; so a rule about timers takes no chance.
   const mayTimeByProcessor = rule.slow || !dut.traits.timesByWallClock;
-  const { silences } = transcript;
-  const host = hostEffects({ speed, delays, silences, epilogue, wasMute, mayTimeByProcessor, marginMs });
-  if (doubtful && host.wasCrowded) note(CROWDED);
+  // Many short waits for the processor can keep a program from even starting up.
+  const mindsCrowding = wasMute || (doubtful && mayTimeByProcessor);
+  const { silences, overruns } = transcript;
+  const host = hostEffects({ speed, delays, silences, overruns, epilogue, mindsCrowding, marginMs });
   return {
     outcome: { ...outcome, notes: notes.size > 0 ? [...notes] : undefined },
     ...host,
-    doubtful: wasUnready || doubtful,
+    doubtful: wasUnready || doubtful || (violation !== undefined && host.wasDrawnOut),
     restsOnSilence: doubtful && !frame,
     notReady: wasUnready || (wasMute && !dut.traits.fresh),
     established: established || outcome.verdict === "pass",

@@ -1,4 +1,5 @@
 import type { Outcome } from "../core/record.ts";
+import { seconds } from "../core/text.ts";
 import type { Attempt } from "./attempt.ts";
 
 const SLOWER_BY = 4;
@@ -32,4 +33,15 @@ export function nextSpeed(attempts: readonly Attempt[]): number | undefined {
   const wasStalled = last.stalledMs !== undefined && last.outcome.verdict !== "pass" && !last.isClearOfTiming;
   const isSecondTry = before !== undefined && (before.speed === 1 || (before.doubtful && !last.stalledMs));
   return (last.doubtful || wasStalled) && !isSecondTry ? 1 : undefined;
+}
+
+/** Wrong bytes that came twice are proof even on a busy host; silence on one is not. */
+export function outcomeOf({ attempts, deciding }: Examination): Outcome {
+  const { outcome, doubtful, stalledMs, wasCrowded } = deciding;
+  const wasNeverQuiet = attempts.every((each) => each.stalledMs || each.speed > 1);
+  if (!isBroken(outcome) || !doubtful || !stalledMs || !wasNeverQuiet) return outcome;
+  const cause = wasCrowded
+    ? "the program waited for a core most of the time. Try --jobs 1 on an idle host"
+    : `the host stalled for ${seconds(stalledMs)}. Try --jobs 1`;
+  return { verdict: "inconclusive", message: `Not decidable: ${cause}. ${outcome.message}` };
 }

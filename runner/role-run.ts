@@ -8,8 +8,7 @@ import {
   SCHEMA,
 } from "../core/record.ts";
 import { AUTO_PROFILE, type Role, type Rule, ruleInProfile } from "../core/suite.ts";
-import { seconds } from "../core/text.ts";
-import { type Examination, isBroken } from "./confirmation.ts";
+import { type Examination, isBroken, outcomeOf } from "./confirmation.ts";
 import { Examiner, type RunContext } from "./examiner.ts";
 import { exclusion, isInShard } from "./plan.ts";
 
@@ -158,7 +157,8 @@ export class RoleRun {
     return undefined;
   }
 
-  private result(rule: Rule, { attempts, deciding, tries }: Examination): Result {
+  private result(rule: Rule, examination: Examination): Result {
+    const { attempts, deciding, tries } = examination;
     const history = attempts.map(
       ({ outcome, durationMs, stalledMs, events, output, speed }, index): AttemptRecord => {
         const transcript = this.context.plan.keep({
@@ -171,19 +171,8 @@ export class RoleRun {
         return { ...outcome, durationMs, stalledMs, warp: speed > 1 ? speed : undefined, transcript };
       },
     );
-    let { outcome } = deciding;
-    // Wrong bytes that came twice are proof even on a busy host; silence on one is not.
-    if (
-      isBroken(outcome) &&
-      deciding.doubtful &&
-      deciding.stalledMs &&
-      attempts.every(({ stalledMs, speed }) => stalledMs || speed > 1)
-    ) {
-      const message = `Not decidable: the host stalled for ${seconds(deciding.stalledMs)}. Try --jobs 1. ${outcome.message}`;
-      outcome = { verdict: "inconclusive", message };
-    }
     return {
-      ...unattempted(rule, outcome),
+      ...unattempted(rule, outcomeOf(examination)),
       attempts: tries,
       durationMs: attempts.reduce((sum, { durationMs }) => sum + durationMs, 0),
       history,

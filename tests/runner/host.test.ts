@@ -3,7 +3,7 @@ import { hostEffects } from "../../runner/host.ts";
 
 const silence = { end: 5000, ms: 1000 };
 const effects = (more) =>
-  hostEffects({ speed: 20, delays: [], silences: [silence], epilogue: {}, wasMute: false, ...more });
+  hostEffects({ speed: 20, delays: [], silences: [silence], overruns: [], epilogue: {}, ...more });
 
 test.for([
   ["no delay", {}, false],
@@ -21,4 +21,13 @@ test("a wrong time stands only if it is off by more than twice the worst delay",
   const delays = [{ end: 100, ms: 400 }];
   expect(effects({ delays, marginMs: 900 })).toMatchObject({ stalledMs: 400, isClearOfTiming: true });
   expect(effects({ delays, marginMs: 700 }).isClearOfTiming).toBe(false);
+});
+
+test.for([
+  ["on time", [0, 1, 0], undefined],
+  ["on a system with coarse timers", Array(138).fill(13), undefined],
+  ["with one pause that a port's time-out would notice", [1, 96, 1], 80],
+  ["with every pause a little long", Array(138).fill(36), 2760],
+])("a frame in pieces, sent %s", ([, overruns, stalledMs]) => {
+  expect(effects({ speed: 1, overruns })).toMatchObject({ stalledMs, wasDrawnOut: Boolean(stalledMs) });
 });

@@ -1,7 +1,6 @@
 import { concat } from "../../../core/bytes.ts";
 import { cut, faulty, repeated } from "../../../core/faults.ts";
 import { junk } from "../../../core/frame.ts";
-import { seconds } from "../../../core/text.ts";
 import { check } from "../../../core/verdict.ts";
 import { is, isFrame } from "../codec.ts";
 import type { FeupRule } from "../dialect.ts";
@@ -11,8 +10,6 @@ import { SLIDES } from "../sources.ts";
 import { quietMs, replyMs } from "../timing.ts";
 
 const BYTE_GAP_MS = 3;
-/** A pause that a read with the shortest VTIME, 100 ms, may take for the line's end. */
-const LONG_GAP_MS = 80;
 
 // Each fault goes into frames of both numbers, as programs often have a branch for each.
 export const receiverErrorRules: FeupRule[] = [
@@ -152,15 +149,10 @@ export const receiverErrorRules: FeupRule[] = [
     async run(bench) {
       const sender = await begin(bench, { delivered: 2 });
       const frame = sender.frame(2);
-      const longestGap = await sender.wire.sendInPieces(frame, 1, BYTE_GAP_MS);
+      await sender.wire.sendInPieces(frame, 1, BYTE_GAP_MS);
       const expected = `RR for ${frame.label}, sent byte by byte`;
       const reply = await sender.wire.expect(expected, replyMs(bench), isFrame);
-      check(sender.acknowledges(reply, frame), {
-        expected,
-        observed: `${reply.label} (the longest gap was ${seconds(longestGap)})`,
-        frame: reply,
-        doubtful: longestGap > LONG_GAP_MS,
-      });
+      check(sender.acknowledges(reply, frame), { expected, observed: reply.label, frame: reply });
       sender.delivered++;
       await sender.finish();
     },
