@@ -22,9 +22,12 @@ export function diagnose(events: readonly TranscriptEvent[], link: string): stri
   const theirs = sentBy("dut", events);
   const isSerial = link === "serial";
   if (theirs.length === 0) {
-    return isSerial
-      ? "The DUT never sent a byte. Check its power, that TX and RX are crossed and the grounds joined, the baud rate, and that it is in the mode that speaks this protocol."
-      : "The DUT never sent a byte. Check its arguments and role, and that it does not hold its output in a buffer.";
+    const toCheck = isSerial
+      ? "its power, that TX and RX are crossed and the grounds joined, the baud rate, and that it is in the mode that speaks this protocol"
+      : "its arguments and role, and that it does not hold its output in a buffer";
+    const ports =
+      link === "pty" ? " If it takes only ports such as /dev/ttyS0, give it one with tty-as." : "";
+    return `The DUT never sent a byte. Check ${toCheck}.${ports}`;
   }
   if (ours.length >= 3 && latin1(theirs).includes(latin1(ours.subarray(0, 32)))) {
     const cure = isSerial

@@ -6,6 +6,7 @@ const theirs = (hex, more) => ({ from: "dut", label: "5 stray bytes", hex, ...mo
 
 test.each([
   [[ours], "serial", /TX and RX are crossed/],
+  [[ours], "pty", /tty-as/],
   [[ours, theirs(ours.hex)], "pty", /echoes what we send/],
   [[ours, theirs(Buffer.from("~^C^C^@~").toString("hex"))], "pty", /terminal in echo mode/],
   [[ours, theirs("7e0d0a7e", { label: "I0", problem: "bad check" })], "pty", /LF into CR LF/],
