@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { ascii, concat, fromHex, toHex } from "../../../core/bytes.ts";
 import { decodeAll } from "../../../core/frame.ts";
 import { encode, mspCodec } from "../../../suites/msp/codec.ts";
+import { controllerCodec } from "../../../suites/msp/controller.ts";
 import { fuzzCodec, readVectors } from "../../support/codec.ts";
 
 const { frames } = readVectors("msp");
@@ -23,8 +24,6 @@ test("damage is named, and stray bytes end at the next $", () => {
   ]);
 });
 
-fuzzCodec(
-  "the MSP codec",
-  () => mspCodec,
-  frames.map(({ hex }) => fromHex(hex)),
-);
+const samples = frames.map(({ hex }) => fromHex(hex));
+fuzzCodec("the MSP codec", () => mspCodec, samples);
+fuzzCodec("a flight controller's codec", () => controllerCodec, samples);
