@@ -4,7 +4,6 @@ import type { NamedFile } from "../../core/dut.ts";
 import { setUp, skip, undecided } from "../../core/verdict.ts";
 import { SHORT_SIZE } from "../xmodem/codec.ts";
 import { inheritor } from "../xmodem/inherit.ts";
-import { openingMs } from "../xmodem/tolerant-sender.ts";
 import type { XmodemBench } from "../xmodem/variant.ts";
 import { requestCodec } from "./request.ts";
 import type { ExtBench } from "./settings.ts";
@@ -17,7 +16,7 @@ export async function asked(
 ): Promise<TolerantExtendedSender> {
   if (bench.dialect.isUnaware) undecided("Not tried: the DUT speaks plain XMODEM only.");
   const sender = new TolerantExtendedSender(bench, await bench.start(requestCodec, { existing }), []);
-  await setUp(() => sender.awaitRequest(openingMs(bench.settings)));
+  await setUp(() => sender.awaitRequest());
   sender.load(bench.random.plain(2 * sender.bufferSize));
   return sender;
 }

@@ -4,7 +4,7 @@ import type { Received } from "../../core/wire.ts";
 import { type Block, type Control, encodeBlock, SHORT_SIZE, SOH } from "../xmodem/codec.ts";
 import { baseName } from "../xmodem/file-name.ts";
 import { plainName, requireRoom } from "../xmodem/payload.ts";
-import { openingMs, TolerantSender } from "../xmodem/tolerant-sender.ts";
+import { TolerantSender } from "../xmodem/tolerant-sender.ts";
 import { CRCS } from "./crcs.ts";
 import { encodeInfo, type FieldValues, infoText } from "./fields.ts";
 import { DLE, type ExtendedRequest, isExtended } from "./request.ts";
@@ -40,7 +40,7 @@ export class TolerantExtendedSender extends TolerantSender {
   }
 
   override async open(): Promise<Received<Control>> {
-    const request = await this.awaitRequest(openingMs(this.settings));
+    const request = await this.awaitRequest();
     await this.announce();
     return request;
   }

@@ -35,3 +35,7 @@ export function transparencyFile(random: Random, size: number): Uint8Array {
 export function requireRoom({ maxSize }: Settings, size: number): void {
   if (maxSize !== undefined && size > maxSize) skip(`Its file of ${size} bytes is over max-size.`);
 }
+
+/** How many blocks the clean exchange sends: three, or as many as fit. */
+export const cleanBlocks = ({ maxSize = Number.POSITIVE_INFINITY }: Settings, blockSize: number): number =>
+  Math.max(1, Math.min(3, Math.floor(maxSize / blockSize)));

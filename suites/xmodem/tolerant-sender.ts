@@ -1,6 +1,6 @@
 import type { Session } from "../../core/bench.ts";
 import { concat, equal } from "../../core/bytes.ts";
-import { corrupt } from "../../core/faults.ts";
+import { corrupt, repeated } from "../../core/faults.ts";
 import type { Frame } from "../../core/frame.ts";
 import type { Random } from "../../core/random.ts";
 import { check, fail, RESENDS, succeeds } from "../../core/verdict.ts";
@@ -59,7 +59,11 @@ export class TolerantSender extends Sender {
 
   /** Takes the exchange to where block 1 is due, and returns the DUT's request. */
   open(): Promise<Received<Control>> {
-    return this.awaitRequest(openingMs(this.settings));
+    return this.awaitRequest();
+  }
+
+  override awaitRequest(ms = openingMs(this.settings)): Promise<Received<Control>> {
+    return super.awaitRequest(ms);
   }
 
   block(number: number): Block {
@@ -121,6 +125,14 @@ export class TolerantSender extends Sender {
     return answer;
   }
 
+  /** Sends `block` once more, which must be acknowledged again. */
+  async expectRepeatAcknowledged(block: Block): Promise<void> {
+    await this.send(repeated(block));
+    const expected = `ACK for the repeat of ${block.label}`;
+    const answer = await this.wire.expect(expected, this.settings.replyTimeout, is("ACK", "NAK", "CAN"));
+    check(answer.kind === "ACK", { expected, observed: answer.label, frame: answer });
+  }
+
   /** Ends the file, and says whether the DUT acknowledged that. */
   async endFile(): Promise<boolean> {
     if (this.bench.dialect.ends) this.isOver = await succeeds(this.deliver(EOT));
@@ -129,10 +141,15 @@ export class TolerantSender extends Sender {
     return this.isOver;
   }
 
+  /** Delivers the rest of the file and ends it, and says whether the DUT acknowledged the end. */
+  async deliverRest(): Promise<boolean> {
+    await this.deliverUpTo(this.pieces.length);
+    return this.endFile();
+  }
+
   /** Delivers the rest of the file, and checks what the DUT stored. */
   async finish(): Promise<void> {
-    await this.deliverUpTo(this.pieces.length);
-    await this.endFile();
+    await this.deliverRest();
     await this.expectStored();
   }
 
@@ -143,6 +160,12 @@ export class TolerantSender extends Sender {
       file.subarray(0, trimmedLength + kept),
     );
     return this.session.expectStored(file, { alternatives, explain: (stored) => this.explain(stored) });
+  }
+
+  /** The names under which the DUT holds the file now; none if its files cannot be seen. */
+  async storedNames(): Promise<string[]> {
+    const files = (await this.session.peekFiles()) ?? [];
+    return files.filter(({ bytes }) => equal(bytes, this.file)).map(({ name }) => name);
   }
 
   /** For a protocol with batches. A DUT with one place to store may keep the first file, the last or all in a row. */

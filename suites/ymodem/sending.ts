@@ -4,7 +4,6 @@ import { setUp } from "../../core/verdict.ts";
 import { replyCodec, SHORT_SIZE } from "../xmodem/codec.ts";
 import { inheritor } from "../xmodem/inherit.ts";
 import { plainBlocks, requireRoom } from "../xmodem/payload.ts";
-import { openingMs } from "../xmodem/tolerant-sender.ts";
 import type { BatchBench } from "./settings.ts";
 import { TolerantBatchSender } from "./tolerant-sender.ts";
 
@@ -13,7 +12,7 @@ export async function asked(bench: BatchBench): Promise<TolerantBatchSender> {
   requireRoom(bench.settings, 2 * SHORT_SIZE);
   const pieces = plainBlocks(bench.random, 2, SHORT_SIZE);
   const sender = new TolerantBatchSender(bench, await bench.start(replyCodec), pieces);
-  await setUp(() => sender.awaitRequest(openingMs(bench.settings)));
+  await setUp(() => sender.awaitRequest());
   return sender;
 }
 

@@ -1,13 +1,12 @@
-import { concat, equal } from "../../../core/bytes.ts";
+import { concat } from "../../../core/bytes.ts";
 import { faulty } from "../../../core/faults.ts";
 import { seconds } from "../../../core/text.ts";
 import { check, fail, setUp, skip, succeeds } from "../../../core/verdict.ts";
 import { is, isRequest, SHORT_SIZE, SUB } from "../../xmodem/codec.ts";
-import { plainBlocks, requireRoom } from "../../xmodem/payload.ts";
+import { cleanBlocks, plainBlocks, requireRoom } from "../../xmodem/payload.ts";
 import { expectStopped } from "../../xmodem/rules/receiver-end.ts";
 import { unanswered } from "../../xmodem/rules/receiver-start.ts";
 import { begin } from "../../xmodem/sending.ts";
-import { openingMs } from "../../xmodem/tolerant-sender.ts";
 import { ABORT } from "../codec.ts";
 import { CRCS, legalCrcs } from "../crcs.ts";
 import { requestCodec } from "../request.ts";
@@ -25,7 +24,7 @@ export const cleanTransfer: ExtRule = {
   async run(bench) {
     const { dialect, settings, dut } = bench;
     const sender = new TolerantExtendedSender(bench, await bench.start(requestCodec), []);
-    let frame = await sender.awaitRequest(openingMs(settings));
+    let frame = await sender.awaitRequest();
     // A DUT that was waiting before we came may be in its fallback.
     dialect.isUnaware = false;
     if (!sender.request && !dut.fresh)
@@ -37,19 +36,14 @@ export const cleanTransfer: ExtRule = {
       frame,
     });
 
-    const blocks = Math.max(
-      1,
-      Math.min(3, Math.floor((settings.maxSize ?? Number.POSITIVE_INFINITY) / bufferSize)),
-    );
     requireRoom(settings, bufferSize);
-    sender.load(concat(...plainBlocks(bench.random, blocks, bufferSize)));
+    sender.load(concat(...plainBlocks(bench.random, cleanBlocks(settings, bufferSize), bufferSize)));
     await sender.announce();
-    await sender.deliverUpTo(blocks);
-    dialect.ends = (await sender.endFile()) || sender.wire.lostLastBytes;
+    dialect.ends = (await sender.deliverRest()) || sender.wire.lostLastBytes;
     await sender.expectStored();
 
-    const stored = (await sender.session.peekFiles())?.find(({ bytes }) => equal(bytes, sender.file));
-    if (dut.fresh && stored && !stored.name.includes("/")) dialect.storedAs = stored.name;
+    const [name] = await sender.storedNames();
+    if (dut.fresh && name && !name.includes("/")) dialect.storedAs = name;
     dialect.blockSize = bufferSize;
     dialect.asksForInfo = sender.wanted("FILE") !== undefined;
     dialect.isUnaware = !request;
@@ -63,8 +57,7 @@ async function expectExactly(bench: ExtBench, fileFor: (bufferSize: number) => U
   const sender = await asked(bench);
   sender.load(fileFor(sender.bufferSize));
   await setUp(() => sender.announce());
-  await sender.deliverUpTo(sender.pieces.length);
-  await sender.endFile();
+  await sender.deliverRest();
   await sender.session.expectStored(sender.file);
 }
 

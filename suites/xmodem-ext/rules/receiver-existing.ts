@@ -112,8 +112,7 @@ export const existingRules: ExtRule[] = [
       const { sender, held, from, FILE } = await resuming(bench);
       const whole = concat(held.bytes.subarray(0, from), sender.file);
       await sender.deliver(sender.info({ POS: from, FILE }, whole.length));
-      await sender.deliverUpTo(sender.pieces.length);
-      await sender.endFile();
+      await sender.deliverRest();
       await sender.session.expectStored(whole);
     },
   },

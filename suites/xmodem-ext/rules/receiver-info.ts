@@ -1,8 +1,6 @@
 import { ascii, equal, latin1 } from "../../../core/bytes.ts";
-import { repeated } from "../../../core/faults.ts";
 import { quoted } from "../../../core/text.ts";
 import { check, setUp, skip } from "../../../core/verdict.ts";
-import { is } from "../../xmodem/codec.ts";
 import { baseName } from "../../xmodem/file-name.ts";
 import { openingMs } from "../../xmodem/tolerant-sender.ts";
 import type { FieldValues } from "../fields.ts";
@@ -97,15 +95,11 @@ export const infoRules: ExtRule[] = [
         const sender = await askedForInfo(bench);
         await sender.announce({ FILE: folder + sender.name });
         await sender.finish();
-        const stored =
-          (await sender.session.peekFiles())?.filter(({ bytes }) => equal(bytes, sender.file)) ?? [];
-        if (stored.some(({ name }) => baseName(name).toLowerCase() === sender.name.toLowerCase())) continue;
-        if (!stored[0] || bench.dut.toldWhereToStore || sender.wanted("FILE"))
+        const names = await sender.storedNames();
+        if (names.some((name) => baseName(name).toLowerCase() === sender.name.toLowerCase())) continue;
+        if (!names[0] || bench.dut.toldWhereToStore || sender.wanted("FILE"))
           skip("The DUT's files cannot be seen, or it was told their names.");
-        check(folder !== "", {
-          expected: `a file named ${quoted(sender.name)}`,
-          observed: quoted(stored[0].name),
-        });
+        check(folder !== "", { expected: `a file named ${quoted(sender.name)}`, observed: quoted(names[0]) });
       }
     },
   },
@@ -182,10 +176,7 @@ export const infoRules: ExtRule[] = [
     async run(bench) {
       const sender = await askedForInfo(bench);
       await setUp(() => sender.announce());
-      await sender.send(repeated(sender.info()));
-      const expected = "ACK for the repeat of block 0";
-      const answer = await sender.wire.expect(expected, bench.settings.replyTimeout, is("ACK", "NAK", "CAN"));
-      check(answer.kind === "ACK", { expected, observed: answer.label, frame: answer });
+      await sender.expectRepeatAcknowledged(sender.info());
       await sender.finish();
     },
   },
@@ -199,8 +190,7 @@ export const infoRules: ExtRule[] = [
       const sender = await askedForInfo(bench);
       const second = bench.random.plain(sender.bufferSize);
       await sender.announce({ FILESLEFT: 2, FILESSIZE: sender.file.length + second.length });
-      await sender.deliverUpTo(2);
-      await sender.endFile();
+      await sender.deliverRest();
       if (!(await sender.wire.next(bench.settings.replyTimeout / 2, isExtended))) {
         bench.note("The DUT asks for no second file; the document does not say how a batch goes on.");
         return sender.expectStored();
@@ -208,8 +198,7 @@ export const infoRules: ExtRule[] = [
       const first = sender.file;
       sender.load(second);
       await sender.announce({ FILESLEFT: 1, FILESSIZE: second.length, FILE: `2-${sender.name}` });
-      await sender.deliverUpTo(1);
-      await sender.endFile();
+      await sender.deliverRest();
       // A receiver that asks by name stores both under that name.
       await (sender.wanted("FILE") ? sender.expectStored() : sender.expectBatchStored([first, second]));
     },

@@ -2,7 +2,7 @@ import { chunks, concat } from "../../../core/bytes.ts";
 import { unwritten } from "../../../core/suite.ts";
 import { fail, skip, succeeds } from "../../../core/verdict.ts";
 import { CHECKS, checkAskedBy, LONG_SIZE, SUB } from "../codec.ts";
-import { plainBlock, plainBlocks, transparencyFile } from "../payload.ts";
+import { cleanBlocks, plainBlock, plainBlocks, transparencyFile } from "../payload.ts";
 import { padded } from "../sender.ts";
 import { begin, connect, senderOn } from "../sending.ts";
 import type { XmodemRule } from "../settings.ts";
@@ -16,8 +16,7 @@ export const cleanTransfer: XmodemRule = {
   source: christensen("5"),
   async run(bench) {
     const { dialect, settings } = bench;
-    const fitting = Math.floor((settings.maxSize ?? Number.POSITIVE_INFINITY) / settings.blockSize);
-    const sender = await connect(bench, { blocks: Math.max(1, Math.min(3, fitting)) });
+    const sender = await connect(bench, { blocks: cleanBlocks(settings, settings.blockSize) });
     const request = await sender.open();
     await sender.deliverUpTo(sender.pieces.length);
     dialect.streams = sender.streams;

@@ -1,7 +1,6 @@
-import { concat, equal } from "../../../core/bytes.ts";
-import { repeated } from "../../../core/faults.ts";
+import { concat } from "../../../core/bytes.ts";
 import { quoted } from "../../../core/text.ts";
-import { check, setUp, skip } from "../../../core/verdict.ts";
+import { fail, setUp, skip } from "../../../core/verdict.ts";
 import { is, LONG_SIZE, SHORT_SIZE, SUB } from "../../xmodem/codec.ts";
 import { baseName } from "../../xmodem/file-name.ts";
 import { asked } from "../sending.ts";
@@ -19,8 +18,7 @@ async function expectExactly(bench: BatchBench, file: Uint8Array): Promise<void>
   const sender = await asked(bench);
   sender.load(file);
   await setUp(() => sender.announce());
-  await sender.deliverUpTo(sender.pieces.length);
-  await sender.endFile();
+  await sender.deliverRest();
   const explain = (stored: Uint8Array) =>
     stored.length % SHORT_SIZE === 0 ? "The padding was kept: the length in block 0 is not used." : undefined;
   await sender.session.expectStored(file, { explain });
@@ -46,16 +44,14 @@ export const headerRules: BatchRule[] = [
     async run(bench) {
       const sender = await asked(bench);
       await setUp(() => sender.announce().then(() => sender.finish()));
-      const stored =
-        (await sender.session.peekFiles())?.filter(({ bytes }) => equal(bytes, sender.file)) ?? [];
-      if (stored.some(({ name }) => baseName(name).toLowerCase() === sender.header.name)) return;
+      const names = await sender.storedNames();
+      if (names.some((name) => baseName(name).toLowerCase() === sender.header.name)) return;
       if (bench.dut.toldWhereToStore) skip("The DUT was told where to store.");
-      check(!stored[0], {
+      fail({
         expected: `a file named ${quoted(sender.header.name)}`,
-        observed: quoted(stored[0]?.name ?? ""),
+        observed: quoted(names[0] ?? skip("The DUT's files cannot be seen.")),
         cause: "If the DUT's command names the file, write {out} there.",
       });
-      skip("The DUT's files cannot be seen.");
     },
   },
   {
@@ -124,10 +120,7 @@ export const headerRules: BatchRule[] = [
     async run(bench) {
       const sender = await asked(bench);
       await setUp(() => sender.announce());
-      await sender.send(repeated(sender.headerBlock()));
-      const expected = "ACK for the repeat of block 0";
-      const answer = await sender.wire.expect(expected, bench.settings.replyTimeout, is("ACK", "NAK", "CAN"));
-      check(answer.kind === "ACK", { expected, observed: answer.label, frame: answer });
+      await sender.expectRepeatAcknowledged(sender.headerBlock());
       // It may ask again at once, or leave that to its time-out.
       await sender.wire.poll(500, is("C", "NAK"));
       await sender.finish();
