@@ -1,8 +1,16 @@
 // What a sender sends: XMODEM's blocks, in other sizes, with another CRC and with no padding.
 import { latin1 } from "../../core/bytes.ts";
 import { type Codec, junk } from "../../core/frame.ts";
-import type { Packet } from "../xmodem/codec.ts";
-import { type Block, blockCodec, control, LONG_SIZE, SHORT_SIZE, SOH, STX } from "../xmodem/codec.ts";
+import {
+  type Block,
+  blockCodec,
+  control,
+  LONG_SIZE,
+  type Packet,
+  SHORT_SIZE,
+  SOH,
+  STX,
+} from "../xmodem/codec.ts";
 import { type Format, scanBlock } from "./block-end.ts";
 import { CRCS } from "./crcs.ts";
 import { DLE } from "./request.ts";

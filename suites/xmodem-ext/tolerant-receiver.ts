@@ -1,8 +1,7 @@
 import { equal } from "../../core/bytes.ts";
 import { check, RESENDS } from "../../core/verdict.ts";
 import type { Received } from "../../core/wire.ts";
-import type { Packet } from "../xmodem/codec.ts";
-import { type Block, type Check, isBlock } from "../xmodem/codec.ts";
+import { type Block, type Check, isBlock, type Packet } from "../xmodem/codec.ts";
 import { type Launched, TolerantReceiver } from "../xmodem/tolerant-receiver.ts";
 import { extendedCodec, formatAfter } from "./codec.ts";
 import { CRCS } from "./crcs.ts";

@@ -1,6 +1,7 @@
 import type { Session } from "../../core/bench.ts";
 import { difference, equal } from "../../core/bytes.ts";
 import { crc32 } from "../../core/crc.ts";
+import { faulty } from "../../core/faults.ts";
 import type { Frame } from "../../core/frame.ts";
 import { count } from "../../core/text.ts";
 import { check, fail } from "../../core/verdict.ts";
@@ -17,6 +18,7 @@ import {
   isBlock,
   isPacket,
   LONG_SIZE,
+  NAK,
   type Packet,
   type Request,
   STX,
@@ -31,6 +33,8 @@ const REQUESTS_OF_A_KIND = 3;
 const COPIES_MS = 300;
 
 const MOST_OWN_BLOCKS = 100_000;
+
+export const REFUSAL = faulty(NAK, "refused though intact");
 
 /** A DUT that was started to send a file. */
 export interface Launched {
@@ -104,6 +108,11 @@ export class TolerantReceiver extends Receiver {
     const isChanged = isBlock(frame) && frame.number === block.number;
     const observed = isChanged ? `other bytes: ${difference(block.bytes, frame.bytes)}` : frame.label;
     check(equal(frame.bytes, block.bytes), { expected, observed, frame });
+  }
+
+  /** Refuses `block` so many `times`; it must come again for each. */
+  async expectResends(block: Block, times: number): Promise<void> {
+    for (let nak = 1; nak <= times; nak++) await this.expectResend(block, REFUSAL);
   }
 
   /** Watches for `ms`, in which `block` may come again but nothing may follow it. Returns its copies. */

@@ -5,8 +5,7 @@ import { is, isBlock, LONG_SIZE } from "./codec.ts";
 import { cancelAndWait } from "./leaving.ts";
 import { isHarmless } from "./payload.ts";
 import { PURGE_MS } from "./receiver.ts";
-import type { Settings } from "./settings.ts";
-import { SHORT_SIZES } from "./settings.ts";
+import { type Settings, SHORT_SIZES } from "./settings.ts";
 
 /** No round figure: a NAK that crosses a sender's own resend leaves the answers one block behind for good. */
 export const ODD_TIMEOUT_MS = 3700;

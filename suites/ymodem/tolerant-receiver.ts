@@ -1,8 +1,7 @@
 import { equal } from "../../core/bytes.ts";
 import { check, RESENDS, succeeds } from "../../core/verdict.ts";
 import type { Received } from "../../core/wire.ts";
-import type { Packet } from "../xmodem/codec.ts";
-import { ACK, type Block, isBlock, isPacket } from "../xmodem/codec.ts";
+import { ACK, type Block, isBlock, isPacket, type Packet } from "../xmodem/codec.ts";
 import { TolerantReceiver } from "../xmodem/tolerant-receiver.ts";
 import { readHeader } from "./codec.ts";
 import type { BatchBench } from "./settings.ts";

@@ -3,11 +3,12 @@ import { faulty, garbage } from "../../../core/faults.ts";
 import type { Frame } from "../../../core/frame.ts";
 import { count, seconds } from "../../../core/text.ts";
 import { check, fail, isAbout, setUp, skip, succeeds } from "../../../core/verdict.ts";
-import { ACK, is, isPacket, SHORT_SIZE, SOH } from "../../xmodem/codec.ts";
+import { ACK, describeCheck, is, isPacket, SHORT_SIZE, SOH } from "../../xmodem/codec.ts";
 import { isHarmless } from "../../xmodem/payload.ts";
 import { holding } from "../../xmodem/receiving.ts";
 import { cleanTransfer as xmodemCleanTransfer } from "../../xmodem/rules/sender-data.ts";
-import { expectStopped, REFUSAL } from "../../xmodem/rules/sender-errors.ts";
+import { expectStopped } from "../../xmodem/rules/sender-errors.ts";
+import { REFUSAL } from "../../xmodem/tolerant-receiver.ts";
 import type { XmodemBench } from "../../xmodem/variant.ts";
 import { ABORT } from "../codec.ts";
 import { CRCS, legalCrcs } from "../crcs.ts";
@@ -78,8 +79,11 @@ async function expectCrc(bench: ExtBench, bufferSize: number, file: Uint8Array |
   const { blocks } = await received(bench, { bufferSize, file });
   const frame = blocks.find(({ check, checkHolds }) => !checkHolds || !legal.includes(check));
   if (!frame) return;
-  const observed = `${frame.label} with ${frame.checkHolds ? `a ${frame.check.name}` : `a wrong check: ${frame.problem}`}`;
-  fail({ expected: `a correct ${legal.map(({ name }) => name).join(" or ")}`, observed, frame });
+  fail({
+    expected: `a correct ${legal.map(({ name }) => name).join(" or ")}`,
+    observed: describeCheck(frame),
+    frame,
+  });
 }
 
 export const baseRules: ExtRule[] = [
@@ -179,10 +183,8 @@ export const baseRules: ExtRule[] = [
     needs: ["lost-ack", "nak-resend"],
     async run(bench) {
       const { replyTimeout } = bench.settings;
-      const {
-        receiver: { wire },
-        block,
-      } = await holding(adapted(bench), 1, 2);
+      const { receiver, block } = await holding(adapted(bench), 1, 2);
+      const { wire } = receiver;
       wire.withhold(ACK);
       const frame = await wire.next(2 * replyTimeout, isPacket);
       const expected = `${block.label} again, or an abort, after about ${seconds(replyTimeout)}`;
@@ -202,8 +204,7 @@ export const baseRules: ExtRule[] = [
     needs: ["nak-resend", "retries"],
     async run(bench) {
       const { receiver, block } = await holding(adapted(bench), 2, 3);
-      for (let nak = 1; nak <= bench.settings.retries; nak++)
-        await setUp(() => receiver.expectResend(block, REFUSAL));
+      await setUp(() => receiver.expectResends(block, bench.settings.retries));
       await receiver.wire.send(REFUSAL);
       await expectAbort(bench, receiver.wire, "the sixth NAK", isPacket);
     },

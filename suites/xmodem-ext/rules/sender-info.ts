@@ -5,7 +5,6 @@ import { count, quoted } from "../../../core/text.ts";
 import { check, setUp, skip, succeeds } from "../../../core/verdict.ts";
 import { ACK, CAN, is } from "../../xmodem/codec.ts";
 import { baseName } from "../../xmodem/file-name.ts";
-import { REFUSAL } from "../../xmodem/rules/sender-errors.ts";
 import { decimal, type Info, readDate, writeDate } from "../fields.ts";
 import { connect, infoRequest, offered } from "../receiving.ts";
 import type { ExtRule } from "../settings.ts";
@@ -129,7 +128,7 @@ export const infoRules: ExtRule[] = [
     needs: ["nak-resend"],
     async run(bench) {
       const { receiver, frame } = await offered(bench);
-      for (const _ of [1, 2]) await receiver.expectResend(frame, REFUSAL);
+      await receiver.expectResends(frame, 2);
       await receiver.finish();
     },
   },

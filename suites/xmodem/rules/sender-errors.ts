@@ -7,10 +7,10 @@ import { ACK, CAN, control, is, isPacket, NAK } from "../codec.ts";
 import { connect, holding } from "../receiving.ts";
 import type { XmodemRule } from "../settings.ts";
 import { addendum, christensen } from "../sources.ts";
+import { REFUSAL } from "../tolerant-receiver.ts";
 import type { XmodemBench } from "../variant.ts";
 
 const REACTION_MS = 1500;
-export const REFUSAL = faulty(NAK, "refused though intact");
 const STRAY_C = faulty(control("C"), "a stray C");
 
 /** Sends `run` in the middle of a file, after which the DUT must not go on. */
@@ -23,6 +23,15 @@ export async function expectStopped(bench: XmodemBench, run: Frame, name: string
   await wire.expectNone(`no more blocks after ${name}`, REACTION_MS, is("block"));
 }
 
+/** Answers block 2 with `noise`. The DUT must send it again, by itself or on the NAK that follows. */
+async function expectNotTakenForAck(bench: XmodemBench, noise: Frame, name: string): Promise<void> {
+  const { receiver, block } = await holding(bench, 2, 2);
+  await receiver.wire.send(noise);
+  const copies = await receiver.expectNoProgress(block, REACTION_MS, `after ${name}`);
+  if (copies.length === 0) await receiver.expectResend(block, NAK);
+  await receiver.finish(block);
+}
+
 export const errorRules: XmodemRule[] = [
   {
     id: "xmodem.sender.nak-resend",
@@ -32,10 +41,10 @@ export const errorRules: XmodemRule[] = [
     run: (bench) =>
       togetherOrApart(bench, [1, 2], async (refused) => {
         const { receiver, block } = await holding(bench, 1, 2);
-        if (refused.includes(1)) for (const _ of [1, 2]) await receiver.expectResend(block, REFUSAL);
+        if (refused.includes(1)) await receiver.expectResends(block, 2);
         await receiver.accept(block);
         const second = await receiver.upTo(2);
-        if (refused.includes(2)) for (const _ of [1, 2]) await receiver.expectResend(second, REFUSAL);
+        if (refused.includes(2)) await receiver.expectResends(second, 2);
         await receiver.finish(second);
       }),
   },
@@ -93,13 +102,7 @@ export const errorRules: XmodemRule[] = [
     says: "A damaged ACK is not taken for one.",
     source: addendum("11"),
     needs: ["nak-resend", "lost-ack"],
-    async run(bench) {
-      const { receiver, block } = await holding(bench, 2, 2);
-      await receiver.wire.send(flip(ACK, 0, 0x20));
-      const copies = await receiver.expectNoProgress(block, REACTION_MS, "after a damaged ACK");
-      if (copies.length === 0) await receiver.expectResend(block, NAK);
-      await receiver.finish(block);
-    },
+    run: (bench) => expectNotTakenForAck(bench, flip(ACK, 0, 0x20), "a damaged ACK"),
   },
   {
     id: "xmodem.sender.retries",
@@ -109,10 +112,10 @@ export const errorRules: XmodemRule[] = [
     needs: ["nak-resend"],
     async run(bench) {
       const { receiver, block } = await holding(bench, 2, 3);
-      for (let nak = 1; nak <= bench.settings.retries; nak++) await receiver.expectResend(block, REFUSAL);
+      await receiver.expectResends(block, bench.settings.retries);
       await receiver.accept(block);
       const later = await receiver.upTo(3);
-      for (let nak = 1; nak <= bench.settings.retries; nak++) await receiver.expectResend(later, REFUSAL);
+      await receiver.expectResends(later, bench.settings.retries);
       await receiver.finish(later);
     },
   },
@@ -183,12 +186,6 @@ export const errorRules: XmodemRule[] = [
     says: "A single CAN, which noise can make, does not stop the sender.",
     source: christensen("4A"),
     needs: ["nak-resend", "garbled-ack"],
-    async run(bench) {
-      const { receiver, block } = await holding(bench, 2, 2);
-      await receiver.wire.send(faulty(CAN, "a lone CAN"));
-      const copies = await receiver.expectNoProgress(block, REACTION_MS, "after a lone CAN");
-      if (copies.length === 0) await receiver.expectResend(block, NAK);
-      await receiver.finish(block);
-    },
+    run: (bench) => expectNotTakenForAck(bench, faulty(CAN, "a lone CAN"), "a lone CAN"),
   },
 ];

@@ -3,7 +3,7 @@ import { faulty, garbage } from "../../../core/faults.ts";
 import { junk } from "../../../core/frame.ts";
 import { seconds } from "../../../core/text.ts";
 import { check, setUp, succeeds } from "../../../core/verdict.ts";
-import { CHECKS, checkAskedBy, is, isPacket, type Request } from "../codec.ts";
+import { type Block, CHECKS, checkAskedBy, describeCheck, is, isPacket, type Request } from "../codec.ts";
 import { isHarmless } from "../payload.ts";
 import { connect, usualSize } from "../receiving.ts";
 import type { XmodemRule } from "../settings.ts";
@@ -25,17 +25,15 @@ async function expectMode(bench: XmodemBench, request: Request, maySayNothing: b
   if (maySayNothing && !(await succeeds(first)) && !receiver.answered && !receiver.wire.closed) {
     return bench.note(`The DUT does not answer ${request}, which is legal.`);
   }
-  for (
-    let block: Awaited<typeof first> | undefined = await first;
-    block;
-    block = await setUp(() => receiver.nextBlock())
-  ) {
+  let block: Block | undefined = await first;
+  while (block) {
     check(block.check === asked && block.checkHolds, {
       expected: `a correct ${asked.name} in answer to ${request}`,
-      observed: `${block.label} with ${block.checkHolds ? `a ${block.check.name}` : `a wrong check: ${block.problem}`}`,
+      observed: describeCheck(block),
       frame: block,
     });
     await receiver.accept(block);
+    block = await setUp(() => receiver.nextBlock());
   }
   await receiver.acknowledgeEnd();
 }

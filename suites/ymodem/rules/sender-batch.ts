@@ -3,7 +3,7 @@ import { quoted } from "../../../core/text.ts";
 import { check, fail, RESENDS, setUp, skip, succeeds } from "../../../core/verdict.ts";
 import { is } from "../../xmodem/codec.ts";
 import { launch } from "../../xmodem/receiving.ts";
-import { REFUSAL } from "../../xmodem/rules/sender-errors.ts";
+import { REFUSAL } from "../../xmodem/tolerant-receiver.ts";
 import { lengthIn, readHeader } from "../codec.ts";
 import { offered } from "../receiving.ts";
 import type { BatchBench, BatchRule } from "../settings.ts";

@@ -2,7 +2,6 @@ import { equal, showBytes } from "../../../core/bytes.ts";
 import { quoted } from "../../../core/text.ts";
 import { check, skip } from "../../../core/verdict.ts";
 import { SHORT_SIZE } from "../../xmodem/codec.ts";
-import { REFUSAL } from "../../xmodem/rules/sender-errors.ts";
 import { lengthIn } from "../codec.ts";
 import { offered } from "../receiving.ts";
 import type { BatchBench, BatchRule } from "../settings.ts";
@@ -116,7 +115,7 @@ export const headerRules: BatchRule[] = [
     needs: ["nak-resend"],
     async run(bench) {
       const { receiver, block } = await offered(bench);
-      for (const _ of [1, 2]) await receiver.expectResend(block, REFUSAL);
+      await receiver.expectResends(block, 2);
       await receiver.acceptHeader(block);
       await receiver.finish();
     },
