@@ -3,10 +3,14 @@
 import type { Session } from "../../core/bench.ts";
 import { concat } from "../../core/bytes.ts";
 import { setUp } from "../../core/verdict.ts";
-import { type Control, replyCodec } from "./codec.ts";
+import type { Received } from "../../core/wire.ts";
+import { type Control, isRequest, replyCodec } from "./codec.ts";
 import { plainBlocks, requireRoom } from "./payload.ts";
-import { TolerantSender } from "./tolerant-sender.ts";
+import { openingMs, TolerantSender } from "./tolerant-sender.ts";
 import type { XmodemBench } from "./variant.ts";
+
+/** Requests closer than this are one burst. */
+const BURST_MS = 200;
 
 export interface Opening {
   /** A number of plain blocks, or the data of each. */
@@ -34,4 +38,13 @@ export async function begin(bench: XmodemBench, opening: Opening): Promise<Toler
     await sender.deliverUpTo(opening.delivered ?? 0);
   });
   return sender;
+}
+
+/** Starts the DUT and hears its first request, but never answers. */
+export async function unanswered(bench: XmodemBench) {
+  const { wire } = await connect(bench, { blocks: 1 });
+  const first = await setUp(() => wire.expect("a request", openingMs(bench.settings), isRequest));
+  const requestAfter = (last: Received<Control>) => (frame: Received<Control>) =>
+    isRequest(frame) && frame.at - last.at > BURST_MS;
+  return { wire, first, requestAfter };
 }

@@ -1,6 +1,7 @@
 import type { Frame } from "../../../core/frame.ts";
 import { check, fail } from "../../../core/verdict.ts";
 import type { Wire } from "../../../core/wire.ts";
+import { LOST_LAST_BYTES } from "../../xmodem/endings.ts";
 import type { ExtBench } from "../settings.ts";
 
 /** Waits for a run of CANs, before which nothing may come that shows the DUT `goesOn`. */
@@ -14,7 +15,7 @@ export async function expectAbort(
   const expected = `the abort run after ${after}`;
   for (let cans = 0; cans < cancelRun; cans++) {
     const frame = await wire.next(replyTimeout / 2, (each) => each.kind === "CAN" || goesOn(each));
-    if (!frame && wire.lostLastBytes) return bench.note("The DUT stopped, and the pty lost its last bytes.");
+    if (!frame && wire.lostLastBytes) return bench.note(LOST_LAST_BYTES);
     if (!frame)
       fail({
         expected,

@@ -3,10 +3,9 @@ import { faulty } from "../../../core/faults.ts";
 import { seconds } from "../../../core/text.ts";
 import { check, fail, setUp, skip, succeeds } from "../../../core/verdict.ts";
 import { is, isRequest, SHORT_SIZE, SUB } from "../../xmodem/codec.ts";
+import { expectReceiverStopped } from "../../xmodem/endings.ts";
 import { cleanBlocks, plainBlocks, requireRoom } from "../../xmodem/payload.ts";
-import { expectStopped } from "../../xmodem/rules/receiver-end.ts";
-import { unanswered } from "../../xmodem/rules/receiver-start.ts";
-import { begin } from "../../xmodem/sending.ts";
+import { begin, unanswered } from "../../xmodem/sending.ts";
 import { ABORT } from "../codec.ts";
 import { CRCS, legalCrcs } from "../crcs.ts";
 import { requestCodec } from "../request.ts";
@@ -184,6 +183,6 @@ export const baseRules: ExtRule[] = [
     level: "must",
     says: "An abort run of eight CANs and ten backspaces stops the receiver.",
     source: adontec("Graceful Abort"),
-    run: (bench) => expectStopped(adapted(bench), faulty(ABORT, "abort"), "the abort run"),
+    run: (bench) => expectReceiverStopped(adapted(bench), faulty(ABORT, "abort"), "the abort run"),
   },
 ];

@@ -6,7 +6,7 @@ import { faulty } from "../../../core/faults.ts";
 import { quoted } from "../../../core/text.ts";
 import { check, setUp, skip } from "../../../core/verdict.ts";
 import { is } from "../../xmodem/codec.ts";
-import { expectLastAck } from "../../xmodem/rules/receiver-end.ts";
+import { expectLastAck } from "../../xmodem/endings.ts";
 import { ABORT } from "../codec.ts";
 import { decimal } from "../fields.ts";
 import { askedForInfo, holdingFile } from "../sending.ts";

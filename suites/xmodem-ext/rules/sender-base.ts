@@ -4,10 +4,10 @@ import type { Frame } from "../../../core/frame.ts";
 import { count, seconds } from "../../../core/text.ts";
 import { check, fail, isAbout, setUp, skip, succeeds } from "../../../core/verdict.ts";
 import { ACK, describeCheck, is, isPacket, SHORT_SIZE, SOH } from "../../xmodem/codec.ts";
+import { expectSenderStopped } from "../../xmodem/endings.ts";
 import { isHarmless } from "../../xmodem/payload.ts";
 import { holding } from "../../xmodem/receiving.ts";
 import { cleanTransfer as xmodemCleanTransfer } from "../../xmodem/rules/sender-data.ts";
-import { expectStopped } from "../../xmodem/rules/sender-errors.ts";
 import { REFUSAL } from "../../xmodem/tolerant-receiver.ts";
 import type { XmodemBench } from "../../xmodem/variant.ts";
 import { ABORT } from "../codec.ts";
@@ -214,6 +214,6 @@ export const baseRules: ExtRule[] = [
     level: "must",
     says: "An abort run of eight CANs and ten backspaces stops the sender.",
     source: adontec("Graceful Abort"),
-    run: (bench) => expectStopped(adapted(bench), faulty(ABORT, "abort"), "the abort run"),
+    run: (bench) => expectSenderStopped(adapted(bench), faulty(ABORT, "abort"), "the abort run"),
   },
 ];

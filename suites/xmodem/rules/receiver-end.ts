@@ -1,30 +1,13 @@
 import { faulty, remove, repeated } from "../../../core/faults.ts";
-import type { Frame } from "../../../core/frame.ts";
 import { unwritten } from "../../../core/suite.ts";
 import { check, setUp, succeeds } from "../../../core/verdict.ts";
 import { CAN, control, EOT, ETB, is } from "../codec.ts";
+import { expectLastAck, expectReceiverStopped, LOST_LAST_BYTES, REACTION_MS } from "../endings.ts";
 import { begin } from "../sending.ts";
 import type { XmodemRule } from "../settings.ts";
 import { amulet, avr350, christensen, pic, tiger } from "../sources.ts";
 import { leadOf, type TolerantSender } from "../tolerant-sender.ts";
 import type { XmodemBench } from "../variant.ts";
-
-const REACTION_MS = 1500;
-
-/** Sends `frame` until it is acknowledged. The ACK may be missing only if the link is what lost it. */
-export async function expectLastAck(
-  bench: XmodemBench,
-  sender: TolerantSender,
-  frame: Frame = EOT,
-): Promise<void> {
-  try {
-    await sender.deliver(frame);
-  } catch (error) {
-    if (!sender.wire.lostLastBytes) throw error;
-    if (sender.pieces.length > 0) await sender.expectStored();
-    bench.note("The DUT flushed the pty as it exited, which can lose its last ACK; its data is right.");
-  }
-}
 
 /** Starts a transfer and takes it through the acknowledged EOT. */
 async function ended(bench: XmodemBench): Promise<TolerantSender> {
@@ -33,26 +16,6 @@ async function ended(bench: XmodemBench): Promise<TolerantSender> {
     sender.deliver(EOT).catch((error) => (sender.wire.lostLastBytes ? undefined : Promise.reject(error))),
   );
   return sender;
-}
-
-/** Sends `run` in the middle of a file, after which the DUT must not go on. */
-export async function expectStopped(bench: XmodemBench, run: Frame, name: string): Promise<void> {
-  const sender = await begin(bench, { blocks: 4, delivered: 2 });
-  await sender.send(run);
-  await sender.wire.during(REACTION_MS);
-  const ackFor = async (number: number) => {
-    // A receiver that took the CANs for noise may refuse the block once before it takes it.
-    for (let copy = 1; copy <= 2; copy++) {
-      await sender.wire.send(sender.block(number));
-      const answer = await sender.answer(3000);
-      if (answer?.kind === "ACK") return answer;
-      if (answer?.kind === "CAN") break;
-    }
-    return undefined;
-  };
-  // One ACK proves nothing: some receivers acknowledge the CANs themselves, once the line is quiet.
-  const frame = (await ackFor(3)) && (await ackFor(4));
-  check(!frame, { expected: `no ACK after ${name}`, observed: "ACK for the next two blocks", frame });
 }
 
 export const endRules: XmodemRule[] = [
@@ -129,7 +92,7 @@ export const endRules: XmodemRule[] = [
     source: christensen("4A"),
     run(bench) {
       const { cancelRun } = bench.settings;
-      return expectStopped(bench, faulty(control("CAN", cancelRun), "cancel"), `${cancelRun} CANs`);
+      return expectReceiverStopped(bench, faulty(control("CAN", cancelRun), "cancel"), `${cancelRun} CANs`);
     },
   },
   {
@@ -186,8 +149,7 @@ export const endRules: XmodemRule[] = [
         bench.settings.replyTimeout,
         is("CAN"),
       );
-      if (!(await succeeds(cancelled)) && sender.wire.lostLastBytes)
-        bench.note("The DUT stopped, and the pty lost its last bytes.");
+      if (!(await succeeds(cancelled)) && sender.wire.lostLastBytes) bench.note(LOST_LAST_BYTES);
       else await cancelled;
     },
   },

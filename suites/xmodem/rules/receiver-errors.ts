@@ -5,6 +5,7 @@ import { seconds } from "../../../core/text.ts";
 import { BOUNDED, check, fail, setUp, skip, succeeds } from "../../../core/verdict.ts";
 import { togetherOrApart } from "../apart.ts";
 import { is } from "../codec.ts";
+import { LOST_LAST_BYTES } from "../endings.ts";
 import { isHarmless, plainBlock, plainBlocks } from "../payload.ts";
 import { begin } from "../sending.ts";
 import type { XmodemRule } from "../settings.ts";
@@ -117,8 +118,7 @@ export const errorRules: XmodemRule[] = [
       const expected = `${outOfSequenceCans > 1 ? `${outOfSequenceCans} CANs` : "CAN"} for block 3 after block 1`;
       for (let seen = 0; seen < outOfSequenceCans; seen++) {
         const answer = await sender.answer();
-        if (!answer && sender.wire.lostLastBytes)
-          return bench.note("The DUT stopped, and the pty lost its last bytes.");
+        if (!answer && sender.wire.lostLastBytes) return bench.note(LOST_LAST_BYTES);
         if (!answer)
           fail({
             expected,

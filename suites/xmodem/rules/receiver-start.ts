@@ -1,25 +1,12 @@
 import { seconds } from "../../../core/text.ts";
-import { check, fail, isAbout, setUp, skip } from "../../../core/verdict.ts";
+import { check, fail, isAbout, skip } from "../../../core/verdict.ts";
 import type { Received } from "../../../core/wire.ts";
-import { type Control, is, isRequest } from "../codec.ts";
-import { connect } from "../sending.ts";
+import { type Control, is } from "../codec.ts";
+import { unanswered } from "../sending.ts";
 import type { XmodemRule } from "../settings.ts";
 import { addendum, christensen } from "../sources.ts";
-import { openingMs } from "../tolerant-sender.ts";
-import type { XmodemBench } from "../variant.ts";
 
 const SENDERS_MINUTE_MS = 60_000;
-/** Requests closer than this are one burst. */
-const BURST_MS = 200;
-
-/** Starts the DUT and hears its first request, but never answers. */
-export async function unanswered(bench: XmodemBench) {
-  const { wire } = await connect(bench, { blocks: 1 });
-  const first = await setUp(() => wire.expect("a request", openingMs(bench.settings), isRequest));
-  const requestAfter = (last: Received<Control>) => (frame: Received<Control>) =>
-    isRequest(frame) && frame.at - last.at > BURST_MS;
-  return { wire, first, requestAfter };
-}
 
 export const startRules: XmodemRule[] = [
   {

@@ -3,25 +3,15 @@ import { faulty, flip } from "../../../core/faults.ts";
 import type { Frame } from "../../../core/frame.ts";
 import { BOUNDED, check, fail, setUp, skip } from "../../../core/verdict.ts";
 import { togetherOrApart } from "../apart.ts";
-import { ACK, CAN, control, is, isPacket, NAK } from "../codec.ts";
+import { ACK, CAN, control, isPacket, NAK } from "../codec.ts";
+import { expectSenderStopped, REACTION_MS } from "../endings.ts";
 import { connect, holding } from "../receiving.ts";
 import type { XmodemRule } from "../settings.ts";
 import { addendum, christensen } from "../sources.ts";
 import { REFUSAL } from "../tolerant-receiver.ts";
 import type { XmodemBench } from "../variant.ts";
 
-const REACTION_MS = 1500;
 const STRAY_C = faulty(control("C"), "a stray C");
-
-/** Sends `run` in the middle of a file, after which the DUT must not go on. */
-export async function expectStopped(bench: XmodemBench, run: Frame, name: string): Promise<void> {
-  const { wire } = (await holding(bench, 2, 3)).receiver;
-  await wire.send(run);
-  // The first CAN alone may pass for a damaged answer, and bring the block once more.
-  await wire.during(REACTION_MS);
-  await wire.send(ACK);
-  await wire.expectNone(`no more blocks after ${name}`, REACTION_MS, is("block"));
-}
 
 /** Answers block 2 with `noise`. The DUT must send it again, by itself or on the NAK that follows. */
 async function expectNotTakenForAck(bench: XmodemBench, noise: Frame, name: string): Promise<void> {
@@ -177,7 +167,7 @@ export const errorRules: XmodemRule[] = [
     source: christensen("4A"),
     run(bench) {
       const { cancelRun } = bench.settings;
-      return expectStopped(bench, faulty(control("CAN", cancelRun), "cancel"), `${cancelRun} CANs`);
+      return expectSenderStopped(bench, faulty(control("CAN", cancelRun), "cancel"), `${cancelRun} CANs`);
     },
   },
   {

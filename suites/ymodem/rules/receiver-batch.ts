@@ -1,7 +1,7 @@
 import { repeated } from "../../../core/faults.ts";
 import { check, setUp, skip } from "../../../core/verdict.ts";
 import { EOT, is, LONG_SIZE, SHORT_SIZE } from "../../xmodem/codec.ts";
-import { expectLastAck } from "../../xmodem/rules/receiver-end.ts";
+import { expectLastAck } from "../../xmodem/endings.ts";
 import { CLOSING } from "../codec.ts";
 import { asked, delivered } from "../sending.ts";
 import type { BatchBench, BatchRule } from "../settings.ts";
