@@ -9,12 +9,28 @@ import { decimal, type Info, readDate, writeDate } from "../fields.ts";
 import { connect, infoRequest, offered } from "../receiving.ts";
 import type { ExtRule } from "../settings.ts";
 import { adontec, INFO_PACKET } from "../sources.ts";
+import type { TolerantExtendedReceiver } from "../tolerant-receiver.ts";
 
 const MODIFIED = Date.UTC(2015, 5, 15, 12);
 const DAY_MS = 86_400_000;
 
 /** How much a DATE may be off: by a time zone, and by the parts that it leaves out. */
 const leeway = (date: string) => DAY_MS * (date.length >= 10 ? 2 : date.length >= 7 ? 32 : 367);
+
+/** Takes at most `most` files, in any order, and gives the block 0 and the true length of each. */
+async function takeBatch(receiver: TolerantExtendedReceiver, most: number) {
+  const infos: (Info & { frame: Frame; length: number })[] = [];
+  receiver.file = undefined;
+  while (infos.length < most) {
+    if (infos.length > 0) await receiver.awaitNextFile();
+    const info = receiver.expectInfo();
+    if (!(await succeeds(info))) break;
+    await setUp(() => receiver.upToEnd());
+    infos.push({ ...(await info), length: receiver.data.length });
+    await receiver.acknowledgeEnd();
+  }
+  return infos;
+}
 
 export const infoRules: ExtRule[] = [
   {
@@ -164,17 +180,7 @@ export const infoRules: ExtRule[] = [
         bytes: bench.random.plain(size),
       }));
       const receiver = await connect(bench, { file: bench.random.plain(300), others, options: "F" });
-      // The files may come in any order.
-      receiver.file = undefined;
-      const infos: (Info & { frame: Frame; length: number })[] = [];
-      for (let next = receiver.expectInfo(); infos.length <= others.length && (await succeeds(next)); ) {
-        await setUp(() => receiver.upToEnd());
-        infos.push({ ...(await next), length: receiver.data.length });
-        await receiver.acknowledgeEnd();
-        if (infos.length > others.length) break;
-        await receiver.awaitNextFile();
-        next = receiver.expectInfo();
-      }
+      const infos = await takeBatch(receiver, 1 + others.length);
       const used = ["FILESLEFT", "FILESSIZE"].filter((field) => infos[0]?.values.has(field));
       if (infos.length < 2 || used.length === 0)
         skip("The DUT sends no batch with these fields, which are optional.");

@@ -4,7 +4,7 @@ import { check, fail, RESENDS, setUp, skip, succeeds } from "../../../core/verdi
 import { is } from "../../xmodem/codec.ts";
 import { launch } from "../../xmodem/receiving.ts";
 import { REFUSAL } from "../../xmodem/tolerant-receiver.ts";
-import { lengthIn, readHeader } from "../codec.ts";
+import { type Header, lengthIn, readHeader } from "../codec.ts";
 import { offered } from "../receiving.ts";
 import type { BatchBench, BatchRule } from "../settings.ts";
 import { forsberg } from "../sources.ts";
@@ -26,6 +26,16 @@ async function closing(bench: BatchBench) {
     block = await receiver.nextHeader();
   }
   return { receiver, block };
+}
+
+/** Takes the file that follows `header`: `bytes`, in blocks numbered from 1. */
+async function expectFile(receiver: TolerantBatchReceiver, header: Header, bytes: Uint8Array): Promise<void> {
+  await receiver.upToEnd();
+  const [first] = receiver.blocks;
+  check(first?.number === 1, { expected: "block 1", observed: first?.label ?? "EOT", frame: first });
+  const data = receiver.data.subarray(0, lengthIn(header) ?? bytes.length);
+  check(equal(data, bytes), { expected: `the data of ${header.name}`, observed: difference(bytes, data) });
+  await receiver.acknowledgeFile();
 }
 
 export const batchRules: BatchRule[] = [
@@ -74,15 +84,7 @@ export const batchRules: BatchRule[] = [
         const expected = `block 0 of ${[...left.keys()].join(" or ") || "no name"}`;
         check(bytes !== undefined, { expected, observed: `the name ${quoted(header.name)}`, frame });
         left.delete(header.name);
-        await receiver.upToEnd();
-        const [first] = receiver.blocks;
-        check(first?.number === 1, { expected: "block 1", observed: first?.label ?? "EOT", frame: first });
-        const data = receiver.data.subarray(0, lengthIn(header) ?? bytes.length);
-        check(equal(data, bytes), {
-          expected: `the data of ${header.name}`,
-          observed: difference(bytes, data),
-        });
-        await receiver.acknowledgeFile();
+        await expectFile(receiver, header, bytes);
       }
     },
   },
