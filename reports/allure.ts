@@ -9,8 +9,8 @@ import type { RunRecord } from "../core/record.ts";
 import { printable } from "../core/text.ts";
 import { BenchError } from "../core/verdict.ts";
 import { ciOutcome } from "./baseline.ts";
+import { allFacts } from "./facts.ts";
 import type { ReportFolder } from "./folder.ts";
-import { allFacts } from "./summary.ts";
 
 declare module "vitest" {
   interface ProvidedContext {

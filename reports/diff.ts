@@ -1,7 +1,8 @@
 import type { Result, RunRecord } from "../core/record.ts";
 import { printable } from "../core/text.ts";
 import { isBroken } from "./baseline.ts";
-import { allFacts, type Fact, setUpFacts, tally } from "./summary.ts";
+import { allFacts, changedFacts, setUpFacts } from "./facts.ts";
+import { tally } from "./summary.ts";
 import type { Paint } from "./terminal.ts";
 
 interface Change {
@@ -19,14 +20,6 @@ function kindOf({ before, after }: Change): (typeof KINDS)[number] | undefined {
       : undefined;
   if (after && isBroken(after) && before?.verdict !== "fail") return "Newly broken";
   return before && isBroken(before) && after?.verdict === "pass" ? "Fixed" : "Other changes of verdict";
-}
-
-/** The facts in which two runs differ, as "name: old -> new". */
-export function changedFacts(a: RunRecord, b: RunRecord, factsOf: (run: RunRecord) => Fact[]): string[] {
-  const [before, after] = [new Map(factsOf(a)), new Map(factsOf(b))];
-  return [...new Set([...before.keys(), ...after.keys()])]
-    .filter((name) => before.get(name) !== after.get(name))
-    .map((name) => `${name}: ${before.get(name) ?? "none"} -> ${after.get(name) ?? "none"}`);
 }
 
 /** What changed from run `a` to run `b`. */

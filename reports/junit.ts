@@ -1,8 +1,9 @@
 import type { Result, RunRecord } from "../core/record.ts";
 import { type CiOutcome, ciOutcome, unmatchedEntry } from "./baseline.ts";
+import { dutFacts, type Fact, runFacts } from "./facts.ts";
 import type { Transcripts } from "./folder.ts";
 import { type Markup, markup, markupLines, SIGNATURE } from "./markup.ts";
-import { dutFacts, type Fact, roleName, runFacts } from "./summary.ts";
+import { roleName } from "./summary.ts";
 import { needsDetails, plain, resultDetails } from "./terminal.ts";
 
 interface Case extends CiOutcome {

@@ -1,9 +1,10 @@
 import type { Result, RunRecord } from "../core/record.ts";
 import { printable } from "../core/text.ts";
 import { baselineLines, isKnown } from "./baseline.ts";
+import { allFacts } from "./facts.ts";
 import type { Transcripts } from "./folder.ts";
 import { markup, SIGNATURE } from "./markup.ts";
-import { allFacts, conclusion, findings, tally, untested } from "./summary.ts";
+import { conclusion, findings, tally, untested } from "./summary.ts";
 import { plain, resultDetails } from "./terminal.ts";
 
 const SIGNS = { pass: "✅", fail: "❌", warn: "⚠️", inconclusive: "❔", skip: "➖", error: "🛑" };

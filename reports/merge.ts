@@ -3,9 +3,8 @@ import type { Result, RunRecord } from "../core/record.ts";
 import type { Shard } from "../core/shard.ts";
 import { UsageError } from "../core/usage.ts";
 import type { Verdict } from "../core/verdict.ts";
-import { changedFacts } from "./diff.ts";
+import { allFacts, changedFacts, type Fact, setUpFacts } from "./facts.ts";
 import type { ReportFolder } from "./folder.ts";
-import { allFacts, type Fact, setUpFacts } from "./summary.ts";
 
 export interface Part<T = RunRecord> {
   folder: ReportFolder;

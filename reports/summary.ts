@@ -1,5 +1,6 @@
-import type { Result, RoleRecord, RunRecord } from "../core/record.ts";
-import { count, kebabCase, printable, seconds, shellWord } from "../core/text.ts";
+// What a run's verdicts come to.
+import type { Result, RunRecord } from "../core/record.ts";
+import { count, printable, shellWord } from "../core/text.ts";
 import { VERDICTS, type Verdict } from "../core/verdict.ts";
 
 /** Such as "30 pass, 2 fail". */
@@ -76,65 +77,3 @@ export function untested({ results }: RunRecord): Map<string, Result[]> {
     reasons.set(result.message, [...(reasons.get(result.message) ?? []), result]);
   return reasons;
 }
-
-export type Fact = [name: string, value: string];
-
-function shown(value: unknown): string {
-  if (Array.isArray(value)) return `[${value.map(shown).join(", ")}]`;
-  return value && typeof value === "object" ? `(${pairs(value)})` : String(value);
-}
-
-const pairs = (values: object): string =>
-  Object.entries(values)
-    .filter(([, value]) => value !== undefined)
-    .map(([key, value]) => `${kebabCase(key)}=${shown(value)}`)
-    .join(", ");
-
-const stated = (facts: Fact[]) => facts.filter(([, value]) => value);
-
-export const dutFacts = ({ dut, link, details, dialect = {}, warp }: RoleRecord): Fact[] =>
-  stated([
-    ["DUT", dut],
-    ["Link", link],
-    ...Object.entries(details).map(
-      ([name, value]): Fact => [
-        name.replace(/^sha256/, "SHA-256").replace(/^./, (first) => first.toUpperCase()),
-        value,
-      ],
-    ),
-    ["Dialect", pairs(dialect)],
-    ["Warp", warp ? `its clocks ran ${warp} times faster` : ""],
-  ]);
-
-/** What decides the verdicts, beside the DUT. */
-export const setUpFacts = (record: RunRecord): Fact[] =>
-  stated([
-    ["Suite", record.suite],
-    ["Profile", record.profile],
-    ["Document", record.document],
-    ["Settings", pairs(record.settings)],
-    ["Seed", String(record.seed)],
-    ["Strict", record.strict ? "yes" : ""],
-    ["Judged by", `linkproof ${record.linkproof}`],
-  ]);
-
-export const dateOf = ({ startedAt }: Pick<RunRecord, "startedAt">): string =>
-  `${new Date(startedAt).toISOString().slice(0, 16).replace("T", " ")} UTC`;
-
-export const runFacts = (record: RunRecord): Fact[] =>
-  stated([
-    ...setUpFacts(record),
-    ["Shard", record.shard ? `${record.shard.index} of ${record.shard.count}` : ""],
-    ["Date", `${dateOf(record)}, for ${seconds(record.durationMs)}`],
-  ]);
-
-/** All facts in one list; with several roles, each of a DUT's facts names its role. */
-export const allFacts = (record: RunRecord, ofRun = runFacts): Fact[] => [
-  ["Role", record.roles.map(({ role }) => role).join(", ")],
-  ...record.roles.flatMap((role) =>
-    dutFacts(role).map(
-      ([name, value]): Fact => [record.roles.length > 1 ? `${name} (${role.role})` : name, value],
-    ),
-  ),
-  ...ofRun(record),
-];

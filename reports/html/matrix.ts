@@ -1,11 +1,12 @@
 import { count } from "../../core/text.ts";
 import { VERDICTS } from "../../core/verdict.ts";
 import { isBroken } from "../baseline.ts";
+import { dateOf } from "../facts.ts";
 import { fileNameOf } from "../folder.ts";
 import type { ClassRecord, MarkedRule } from "../grades/class-folder.ts";
 import { isSettled, type Mark, type Row, rounded, scoreText } from "../grades/score.ts";
 import { type Content, type Markup, markup } from "../markup.ts";
-import { dateOf, roleName } from "../summary.ts";
+import { roleName } from "../summary.ts";
 import { MATRIX_STYLE } from "./matrix-style.ts";
 import { badge, page, SIGNS } from "./page.ts";
 

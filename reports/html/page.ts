@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import type { Verdict } from "../../core/verdict.ts";
+import type { Fact } from "../facts.ts";
 import { type Content, Markup, markup, SIGNATURE } from "../markup.ts";
-import type { Fact } from "../summary.ts";
 import { PAGE_STYLE } from "./page-style.ts";
 
 /** Colour is never the only sign of a verdict. */

@@ -2,20 +2,10 @@ import type { Result, RunRecord } from "../../core/record.ts";
 import { count, shorten } from "../../core/text.ts";
 import { VERDICTS } from "../../core/verdict.ts";
 import { baselineLines, isKnown } from "../baseline.ts";
+import { dateOf, dutFacts, type Fact, runFacts } from "../facts.ts";
 import type { Transcripts } from "../folder.ts";
 import { type Content, type Markup, markup } from "../markup.ts";
-import {
-  blockedCount,
-  conclusion,
-  dateOf,
-  dutFacts,
-  type Fact,
-  findings,
-  roleName,
-  runFacts,
-  tally,
-  untested,
-} from "../summary.ts";
+import { blockedCount, conclusion, findings, roleName, tally, untested } from "../summary.ts";
 import { badge, factList, page, SIGNS } from "./page.ts";
 import { REPORT_STYLE } from "./report-style.ts";
 import { RuleRows, ruleLink, whatHappened } from "./rule.ts";

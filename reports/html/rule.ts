@@ -1,9 +1,10 @@
 import type { AttemptRecord, Result, RunRecord } from "../../core/record.ts";
 import { seconds, shorten } from "../../core/text.ts";
 import { isKnown, isUnexpectedPass } from "../baseline.ts";
+import type { Fact } from "../facts.ts";
 import { fileNameOf, type Transcripts } from "../folder.ts";
 import { type Content, type Markup, markup, markupLines } from "../markup.ts";
-import { type Fact, rerunCommand } from "../summary.ts";
+import { rerunCommand } from "../summary.ts";
 import { needsDetails } from "../terminal.ts";
 import { Ladders } from "./ladder.ts";
 import { badge, factList } from "./page.ts";
