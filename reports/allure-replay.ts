@@ -6,7 +6,7 @@ import type { Result, TranscriptEvent } from "../core/record.ts";
 import { printable, shorten } from "../core/text.ts";
 import { isBroken } from "./baseline.ts";
 import { ReportFolder } from "./folder.ts";
-import { excerpt, textLadder } from "./ladder.ts";
+import { excerpt, textLadder, timeOf } from "./ladder.ts";
 import { markup } from "./markup.ts";
 import { roleName } from "./summary.ts";
 import { needsDetails, plain, resultDetails } from "./terminal.ts";
@@ -20,7 +20,7 @@ const { transcripts } = new ReportFolder(path);
 function stepName({ at, from, label, hex, fault, problem }: TranscriptEvent): string {
   const remarks = [hex && showBytes(fromHex(hex)), fault && `fault: ${fault}`, problem].filter(Boolean);
   const what = [SPEAKERS[from] + shorten(label, 100), ...remarks].join(" · ");
-  return printable(`${(at / 1000).toFixed(3)} s: ${what}`);
+  return printable(`${timeOf({ at })}: ${what}`);
 }
 
 async function describeRule(result: Result): Promise<void> {

@@ -53,9 +53,12 @@ export const runFacts = (record: RunRecord): Fact[] =>
     ["Date", `${dateOf(record)}, for ${seconds(record.durationMs)}`],
   ]);
 
+export const roleList = ({ roles }: RunRecord, separator: string): string =>
+  roles.map(({ role }) => role).join(separator);
+
 /** All facts in one list; with several roles, each of a DUT's facts names its role. */
 export const allFacts = (record: RunRecord, ofRun = runFacts): Fact[] => [
-  ["Role", record.roles.map(({ role }) => role).join(", ")],
+  ["Role", roleList(record, ", ")],
   ...record.roles.flatMap((role) =>
     dutFacts(role).map(
       ([name, value]): Fact => [record.roles.length > 1 ? `${name} (${role.role})` : name, value],

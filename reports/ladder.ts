@@ -4,6 +4,8 @@ import { printable, shorten } from "../core/text.ts";
 
 const RUNG_WIDTH = 30;
 
+export const timeOf = ({ at }: { at: number }): string => `${(at / 1000).toFixed(3)} s`;
+
 /** The events that lead up to the offending one, or else the last ones. */
 export function excerpt(events: readonly TranscriptEvent[], most = 8): TranscriptEvent[] {
   const offending = events.findIndex((event) => event.offending);
@@ -22,7 +24,7 @@ function rung({ from, label, link }: TranscriptEvent): string {
 /** A ladder diagram in plain text: linkproof on the left, the DUT on the right. */
 export function textLadder(events: readonly TranscriptEvent[]): string[] {
   const lines = events.flatMap((event) => {
-    const time = `${(event.at / 1000).toFixed(3)} s`.padStart(10);
+    const time = timeOf(event).padStart(10);
     const remarks = [
       event.fault && `fault: ${event.fault}`,
       event.problem,

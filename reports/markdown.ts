@@ -1,7 +1,7 @@
 import type { Result, RunRecord } from "../core/record.ts";
 import { printable } from "../core/text.ts";
 import { baselineLines, isKnown } from "./baseline.ts";
-import { allFacts } from "./facts.ts";
+import { allFacts, roleList } from "./facts.ts";
 import type { Transcripts } from "./folder.ts";
 import { markup, SIGNATURE } from "./markup.ts";
 import { conclusion, findings, tally, untested } from "./summary.ts";
@@ -36,7 +36,7 @@ export function markdownReport(record: RunRecord, transcripts: Transcripts): str
   const omissions = [...untested(record)].map(([reason, results]) =>
     [reason, results.map(({ id }) => id).join(", ")].map(literal),
   );
-  const roles = record.roles.map(({ role }) => role).join(" and ");
+  const roles = roleList(record, " and ");
   const parts = [
     SIGNATURE.text,
     `## ${SIGNS[tone]} ${literal(`${record.suite} ${roles}`)}: ${headline}`,

@@ -3,7 +3,7 @@ import type { Result, RunRecord } from "../core/record.ts";
 import type { Shard } from "../core/shard.ts";
 import { UsageError } from "../core/usage.ts";
 import type { Verdict } from "../core/verdict.ts";
-import { allFacts, changedFacts, type Fact, setUpFacts } from "./facts.ts";
+import { allFacts, changedFacts, type Fact, roleList, setUpFacts } from "./facts.ts";
 import type { ReportFolder } from "./folder.ts";
 
 export interface Part<T = RunRecord> {
@@ -47,7 +47,7 @@ function commonFacts(record: RunRecord): Fact[] {
   const selected = record.results.filter(({ leftOut }) => leftOut !== "selection");
   return [
     ...setUpFacts(record),
-    ["Role", record.roles.map(({ role }) => role).join(", ")],
+    ["Role", roleList(record, ", ")],
     ["Baseline", record.baseline?.known.join(", ") ?? ""],
     ...selected.map(({ id }): Fact => [id, "selected"]),
   ];

@@ -3,17 +3,18 @@ import type { Result, RunRecord } from "../core/record.ts";
 import { count, printable, shellWord } from "../core/text.ts";
 import { VERDICTS, type Verdict } from "../core/verdict.ts";
 
-/** Such as "30 pass, 2 fail". */
-export function tally(results: readonly Result[]): string {
-  const counts = VERDICTS.map((verdict) => [
-    results.filter((result) => result.verdict === verdict).length,
+/** The verdicts that occur, and how often. */
+export const verdictCounts = (results: readonly Result[]): { verdict: Verdict; amount: number }[] =>
+  VERDICTS.map((verdict) => ({
     verdict,
-  ]);
-  return counts
-    .filter(([amount]) => amount)
-    .map((pair) => pair.join(" "))
+    amount: results.filter((result) => result.verdict === verdict).length,
+  })).filter(({ amount }) => amount > 0);
+
+/** Such as "30 pass, 2 fail". */
+export const tally = (results: readonly Result[]): string =>
+  verdictCounts(results)
+    .map(({ verdict, amount }) => `${amount} ${verdict}`)
     .join(", ");
-}
 
 /** The command that runs one rule again. */
 export function rerunCommand({ command, roles }: RunRecord, { id }: Result): string | undefined {

@@ -1,6 +1,7 @@
 import { chunks, fromHex, latin1, showBytes, toHex } from "../../core/bytes.ts";
 import type { TranscriptEvent } from "../../core/record.ts";
 import { count, shorten } from "../../core/text.ts";
+import { timeOf } from "../ladder.ts";
 import { type Content, type Markup, markup, markupLines } from "../markup.ts";
 
 /** Rungs that stay in view at either end, and on either side of a fault. */
@@ -61,8 +62,8 @@ const cells = (time: Content, middle: Content, side?: Content) =>
   markup`<span>${time}</span><span>${middle}</span><span>${side}</span>`;
 
 function rung(event: Rung, mostBytes: number): Markup {
-  const { at, from, link, label, hex = "", fault, problem, offending, times } = event;
-  const time = `${(at / 1000).toFixed(3)} s`;
+  const { from, link, label, hex = "", fault, problem, offending, times } = event;
+  const time = timeOf(event);
   const name = `${link ? `${link}: ` : ""}${shorten(label, 200)}${times > 1 ? ` × ${times}` : ""}`;
   const remarks = [fault && `Injected fault: ${fault}`, problem, offending && "✗ This breaks the rule"].map(
     (remark) => (remark ? markup`<b>${remark}</b>` : ""),

@@ -1,11 +1,10 @@
 import type { Result, RunRecord } from "../../core/record.ts";
 import { count, shorten } from "../../core/text.ts";
-import { VERDICTS } from "../../core/verdict.ts";
 import { baselineLines, isKnown } from "../baseline.ts";
-import { dateOf, dutFacts, type Fact, runFacts } from "../facts.ts";
+import { dateOf, dutFacts, type Fact, roleList, runFacts } from "../facts.ts";
 import type { Transcripts } from "../folder.ts";
 import { type Content, type Markup, markup } from "../markup.ts";
-import { blockedCount, conclusion, findings, roleName, tally, untested } from "../summary.ts";
+import { blockedCount, conclusion, findings, roleName, tally, untested, verdictCounts } from "../summary.ts";
 import { badge, factList, page, SIGNS } from "./page.ts";
 import { REPORT_STYLE } from "./report-style.ts";
 import { RuleRows, ruleLink, whatHappened } from "./rule.ts";
@@ -19,12 +18,6 @@ export interface Additions {
   score?: Content;
   sections?: Content;
 }
-
-const verdictCounts = (results: readonly Result[]) =>
-  VERDICTS.map((verdict) => ({
-    verdict,
-    amount: results.filter((result) => result.verdict === verdict).length,
-  })).filter(({ amount }) => amount > 0);
 
 /** A rule's id, less what all rules of the page share. */
 const shortLink = ({ roles }: RunRecord, result: Result) =>
@@ -105,7 +98,7 @@ function omissions(record: RunRecord): Markup {
     ([reason, results]) =>
       markup`<li><p>${reason}</p>${results.map((result) => shortLink(record, result))}</li>`,
   );
-  const nothing = markup`<li>Every rule of the ${record.roles.map(({ role }) => role).join(" and ")} was judged.</li>`;
+  const nothing = markup`<li>Every rule of the ${roleList(record, " and ")} was judged.</li>`;
   return markup`<section><h2>What was not tested</h2><ul class="omissions card">${items.length > 0 ? items : nothing}</ul></section>`;
 }
 
@@ -129,7 +122,7 @@ ${roles}</section>`;
 }
 
 export function htmlReport(record: RunRecord, transcripts: Transcripts, additions: Additions = {}): string {
-  const subject = `${record.suite} ${record.roles.map(({ role }) => role).join(" and ")}`;
+  const subject = `${record.suite} ${roleList(record, " and ")}`;
   const duts = [...new Set(record.roles.map(({ dut }) => dut))].map(
     (dut) => markup`<code>${shorten(dut, 100)}</code> · `,
   );

@@ -1,5 +1,6 @@
 import { FACTORS, type StudyRecord } from "../../core/study.ts";
 import { count } from "../../core/text.ts";
+import { dateOf } from "../facts.ts";
 import { type Markup, markup } from "../markup.ts";
 import { agreement, FACTOR_NAMES, failuresOf, sweepRows, withUnit } from "../study-tables.ts";
 import { factList, page } from "./page.ts";
@@ -87,7 +88,7 @@ export function studyPage(record: StudyRecord): string {
     kind: "Efficiency study",
     title: `${suite}, profile ${profile}`,
     subtitle: record.interrupted ? `Interrupted, so some transfers are missing. ${within}` : within,
-    footer: `linkproof ${record.linkproof}, ${record.startedAt.slice(0, 16).replace("T", " ")} UTC`,
+    footer: `linkproof ${record.linkproof}, ${dateOf(record)}`,
     style: STYLE,
     body: markup`<div class="card padded">${facts}</div>${record.sweeps.map((sweep) => section(sweep, record))}${METHOD}`,
   });
