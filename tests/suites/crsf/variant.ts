@@ -1,12 +1,11 @@
+import { withSteps } from "../variant.ts";
+
 /** A reference role with some steps or fields replaced; `super` reaches the originals. */
-export function variantOf(Role) {
-  return (steps = {}) => {
-    Object.setPrototypeOf(steps, Role.prototype);
-    return async (peer) => {
-      await Object.assign(Object.setPrototypeOf(new Role(peer), steps), steps.fields).run();
-    };
-  };
-}
+export const variantOf =
+  (Role) =>
+  (steps = {}) =>
+  (peer) =>
+    Object.assign(withSteps(new Role(peer), steps), steps.fields).run();
 
 /** A role that hears nothing more once a frame meets `isFatal`. */
 export const deafAfter = (Role, isFatal) =>

@@ -3,7 +3,8 @@ import { sleep } from "../../../core/clock.ts";
 import { ack, encode, frameImage, NO_DATA } from "../../../suites/dccnet/codec.ts";
 import { ACK, END, onWire, RST, standardFormat } from "../../../suites/dccnet/format.ts";
 import { tamper } from "../../support/memory.ts";
-import { dyingOn, node, quit, sendingAs, speaking } from "./nodes.ts";
+import { quit } from "../variant.ts";
+import { dyingOn, node, sendingAs, speaking } from "./nodes.ts";
 
 const text = ({ bytes }) => latin1(bytes);
 const resent = (self, change) => encode(self.format, { ...self.pending.packet, ...change });

@@ -1,22 +1,19 @@
 import { concat } from "../../../core/bytes.ts";
-import { fail } from "../../../core/verdict.ts";
 import { Node } from "../../../suites/dccnet/node.ts";
-
-export const quit = () => fail({ expected: "", observed: "" });
+import { quit, withSteps } from "../variant.ts";
 
 /**
  * The reference node with some steps replaced; `super` reaches the originals. `settings` changes what it
  * speaks, and `codec` how it reads: it gets the reference's codec and gives another.
  */
 export function node(steps = {}, { settings = {}, codec = (own) => own, fields = {} } = {}) {
-  Object.setPrototypeOf(steps, Node.prototype);
   return (peer) => {
     const own = {
       ...peer,
       settings: { ...peer.settings, ...settings },
       wire: (each) => peer.wire(codec(each)),
     };
-    return Object.assign(Object.setPrototypeOf(new Node(own), steps), fields).run();
+    return Object.assign(withSteps(new Node(own), steps), fields).run();
   };
 }
 

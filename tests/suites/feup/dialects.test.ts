@@ -6,7 +6,8 @@ import { feup } from "../../../suites/feup/index.ts";
 import { parameterOf, SIZE } from "../../../suites/feup/packets.ts";
 import { encodeSize } from "../../../suites/feup/sizes.ts";
 import { judgeInMemory, reasonsFor, resultOf, rulesWith } from "../../support/memory.ts";
-import { losing, quit, receiver, sender } from "./duts.ts";
+import { quit } from "../variant.ts";
+import { losing, receiver, sender } from "./duts.ts";
 import { refusing } from "./faulty-receivers.ts";
 
 const SHORT = { skip: ["*.packet-wrap", "*.rej-limit"] };

@@ -1,26 +1,22 @@
-import { fail } from "../../../core/verdict.ts";
 import { frameCodec } from "../../../suites/feup/codec.ts";
 import { Receiver } from "../../../suites/feup/receiver.ts";
 import { Sender } from "../../../suites/feup/sender.ts";
 import { framingOf } from "../../../suites/feup/settings.ts";
+import { withSteps } from "../variant.ts";
 
 /** A reference role with some steps and fields replaced; `super` reaches the original steps. */
-function variant(Role, run) {
-  return (steps = {}, fields = {}) => {
-    Object.setPrototypeOf(steps, Role.prototype);
-    return (peer) => {
-      const role = new Role(peer.wire(frameCodec(framingOf(peer.settings))), peer.settings);
-      return run(Object.assign(Object.setPrototypeOf(role, steps), fields), peer);
-    };
+const variant =
+  (Role, run) =>
+  (steps = {}, fields = {}) =>
+  (peer) => {
+    const role = new Role(peer.wire(frameCodec(framingOf(peer.settings))), peer.settings);
+    return run(Object.assign(withSteps(role, steps), fields), peer);
   };
-}
 
 export const sender = variant(Sender, (role, { files }) => role.transfer(files[0] ?? OWN_FILE));
 export const receiver = variant(Receiver, (role, peer) => role.receive(peer));
 
 export const OWN_FILE = { name: "own.txt", bytes: Buffer.from("a file of its own. ".repeat(40)) };
-
-export const quit = () => fail({ expected: "", observed: "" });
 
 /** A program whose decoder is `change(codec)` in place of the right one. */
 export const decoding = (program, change) => (peer) =>

@@ -1,6 +1,7 @@
 import { is, other, parity, stuff } from "../../../suites/feup/codec.ts";
 import { NAME, parameterOf, readControl } from "../../../suites/feup/packets.ts";
-import { decoding, ignoringBcc1, losing, opensWithTwoFlags, quit, receiver, seeing } from "./duts.ts";
+import { quit } from "../variant.ts";
+import { decoding, ignoringBcc1, losing, opensWithTwoFlags, receiver, seeing } from "./duts.ts";
 
 const DELIMITERS = { flag: 0x7e, escape: 0x7d };
 

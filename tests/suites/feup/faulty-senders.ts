@@ -1,6 +1,7 @@
 import { chunks, concat } from "../../../core/bytes.ts";
 import { encodeFrame, is, other, parity, stuff } from "../../../suites/feup/codec.ts";
-import { ignoringBcc1, losing, opensWithTwoFlags, quit, seeing, sender } from "./duts.ts";
+import { quit } from "../variant.ts";
+import { ignoringBcc1, losing, opensWithTwoFlags, seeing, sender } from "./duts.ts";
 
 /** A sender whose packets go through `change`. */
 export const packing = (change) =>

@@ -4,17 +4,15 @@ import { Host } from "../../../suites/fourway/host.ts";
 import { Interface } from "../../../suites/fourway/interface.ts";
 import { tamper } from "../../support/memory.ts";
 import { hangingOn } from "../msp/faulty.ts";
+import { withSteps } from "../variant.ts";
 
 /** The reference interface with some steps replaced; `super` reaches the originals. */
 function board(steps = {}, makeCodec = () => commandCodec) {
-  Object.setPrototypeOf(steps, Interface.prototype);
-  return ({ wire, settings }) =>
-    Object.setPrototypeOf(new Interface(settings), steps).serve(wire(makeCodec()));
+  return ({ wire, settings }) => withSteps(new Interface(settings), steps).serve(wire(makeCodec()));
 }
 
 export function host(steps) {
-  Object.setPrototypeOf(steps, Host.prototype);
-  return ({ wire, settings }) => Object.setPrototypeOf(new Host(wire(answerCodec), settings), steps).run();
+  return ({ wire, settings }) => withSteps(new Host(wire(answerCodec), settings), steps).run();
 }
 
 /** `instead` is given the command, a function that carries one out, and the interface. */

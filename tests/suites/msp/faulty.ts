@@ -6,16 +6,15 @@ import { encode, ID, mspCodec, packWords } from "../../../suites/msp/codec.ts";
 import { Controller, controllerCodec } from "../../../suites/msp/controller.ts";
 import { Host } from "../../../suites/msp/host.ts";
 import { tamper } from "../../support/memory.ts";
+import { withSteps } from "../variant.ts";
 
 /** The reference controller with some steps replaced; `super` reaches the originals. */
 export function controller(steps = {}, makeCodec = () => controllerCodec) {
-  Object.setPrototypeOf(steps, Controller.prototype);
-  return ({ wire }) => Object.setPrototypeOf(new Controller(), steps).serve(wire(makeCodec()));
+  return ({ wire }) => withSteps(new Controller(), steps).serve(wire(makeCodec()));
 }
 
 export function host(steps) {
-  Object.setPrototypeOf(steps, Host.prototype);
-  return ({ wire, settings }) => Object.setPrototypeOf(new Host(wire(mspCodec), settings), steps).poll();
+  return ({ wire, settings }) => withSteps(new Host(wire(mspCodec), settings), steps).poll();
 }
 
 const replying = (change) =>

@@ -6,12 +6,8 @@ import { CRCS } from "../../../suites/xmodem-ext/crcs.ts";
 import { xmodemExt } from "../../../suites/xmodem-ext/index.ts";
 import { ExtendedReceiver } from "../../../suites/xmodem-ext/receiver.ts";
 import { encodeRequest } from "../../../suites/xmodem-ext/request.ts";
-import {
-  quit,
-  receiversFrom,
-  withData,
-  faultyReceivers as xmodemFaults,
-} from "../xmodem/faulty-receivers.ts";
+import { quit } from "../variant.ts";
+import { receiversFrom, withData, faultyReceivers as xmodemFaults } from "../xmodem/faulty-receivers.ts";
 import { inherited } from "../xmodem/inherited.ts";
 
 const receiver = receiversFrom(ExtendedReceiver);

@@ -5,7 +5,7 @@ import { CRCS } from "../../../suites/xmodem-ext/crcs.ts";
 import { xmodemExt } from "../../../suites/xmodem-ext/index.ts";
 import { BUFFER_SIZES, requestCodec } from "../../../suites/xmodem-ext/request.ts";
 import { ExtendedSender } from "../../../suites/xmodem-ext/sender.ts";
-import { quit } from "../xmodem/faulty-receivers.ts";
+import { quit } from "../variant.ts";
 import { sendersFrom, faultySenders as xmodemFaults } from "../xmodem/faulty-senders.ts";
 import { inherited } from "../xmodem/inherited.ts";
 

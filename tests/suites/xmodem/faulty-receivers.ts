@@ -1,25 +1,22 @@
 import { concat } from "../../../core/bytes.ts";
 import { sleep } from "../../../core/clock.ts";
-import { fail } from "../../../core/verdict.ts";
 import { ACK, blockCodec, CHECKS, complementHolds, control, NAK, SUB } from "../../../suites/xmodem/codec.ts";
 import { blockSizes, Receiver, receiverCodec } from "../../../suites/xmodem/receiver.ts";
+import { quit, withSteps } from "../variant.ts";
 
 /** Makes variants of a reference receiver with some steps replaced; `super` reaches the originals. */
 export const receiversFrom =
   (Reference) =>
-  (steps = {}, changes = {}) => {
-    Object.setPrototypeOf(steps, Reference.prototype);
-    return async (peer) => {
-      const settings = { ...peer.settings, ...changes };
-      const dut = Object.setPrototypeOf(new Reference(peer.wire(receiverCodec(settings)), settings), steps);
-      await dut.play(peer).catch((error) => {
-        if (dut.blocks.length > 0) peer.store(dut.data);
-        throw error;
-      });
-    };
+  (steps = {}, changes = {}) =>
+  async (peer) => {
+    const settings = { ...peer.settings, ...changes };
+    const dut = withSteps(new Reference(peer.wire(receiverCodec(settings)), settings), steps);
+    await dut.play(peer).catch((error) => {
+      if (dut.blocks.length > 0) peer.store(dut.data);
+      throw error;
+    });
   };
 
-export const quit = () => fail({ expected: "", observed: "" });
 export const withData = (block, data) => ({ ...block, data });
 
 /** By rule; a suite that builds on XMODEM passes its own reference receiver. */

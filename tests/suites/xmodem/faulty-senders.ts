@@ -1,19 +1,14 @@
 import { chunks } from "../../../core/bytes.ts";
 import { CHECKS, control, EOT, isRequest, replyCodec, SUB } from "../../../suites/xmodem/codec.ts";
 import { Sender } from "../../../suites/xmodem/sender.ts";
-import { quit } from "./faulty-receivers.ts";
+import { quit, withSteps } from "../variant.ts";
 
 /** Makes variants of a reference sender with some steps replaced; `super` reaches the originals. */
 export const sendersFrom =
   (Reference, codec = replyCodec) =>
-  (steps = {}, fields = {}) => {
-    Object.setPrototypeOf(steps, Reference.prototype);
-    return (peer) =>
-      Object.assign(
-        Object.setPrototypeOf(new Reference(peer.wire(codec), peer.settings), steps),
-        fields,
-      ).play(peer);
-  };
+  (steps = {}, fields = {}) =>
+  (peer) =>
+    Object.assign(withSteps(new Reference(peer.wire(codec), peer.settings), steps), fields).play(peer);
 
 /** By rule; a suite that builds on XMODEM passes its own reference sender, and the codec that it listens with. */
 export function faultySenders(Reference = Sender, codec = replyCodec) {

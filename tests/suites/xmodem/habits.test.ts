@@ -9,7 +9,8 @@ import { STANDARD } from "../../../suites/xmodem/profiles.ts";
 import { Receiver } from "../../../suites/xmodem/receiver.ts";
 import { Sender } from "../../../suites/xmodem/sender.ts";
 import { judgeInMemory, reasonsFor, rulesWith } from "../../support/memory.ts";
-import { quit, receiversFrom } from "./faulty-receivers.ts";
+import { quit } from "../variant.ts";
+import { receiversFrom } from "./faulty-receivers.ts";
 import { sendersFrom } from "./faulty-senders.ts";
 
 const receiver = receiversFrom(Receiver);

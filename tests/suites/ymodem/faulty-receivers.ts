@@ -2,7 +2,8 @@ import { SUB } from "../../../suites/xmodem/codec.ts";
 import { readHeader } from "../../../suites/ymodem/codec.ts";
 import { ymodem } from "../../../suites/ymodem/index.ts";
 import { BatchReceiver } from "../../../suites/ymodem/receiver.ts";
-import { quit, receiversFrom, faultyReceivers as xmodemFaults } from "../xmodem/faulty-receivers.ts";
+import { quit } from "../variant.ts";
+import { receiversFrom, faultyReceivers as xmodemFaults } from "../xmodem/faulty-receivers.ts";
 import { inherited } from "../xmodem/inherited.ts";
 
 const receiver = receiversFrom(BatchReceiver);
