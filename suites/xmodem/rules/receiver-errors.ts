@@ -1,6 +1,6 @@
 import { concat, view } from "../../../core/bytes.ts";
 import { cut, faulty, garbage, insert, repeated } from "../../../core/faults.ts";
-import { junk } from "../../../core/frame.ts";
+import { type Frame, junk } from "../../../core/frame.ts";
 import { seconds } from "../../../core/text.ts";
 import { BOUNDED, check, fail, setUp, skip, succeeds } from "../../../core/verdict.ts";
 import { togetherOrApart } from "../apart.ts";
@@ -10,7 +10,7 @@ import { isHarmless, plainBlock, plainBlocks } from "../payload.ts";
 import { begin } from "../sending.ts";
 import type { XmodemRule } from "../settings.ts";
 import { addendum, christensen } from "../sources.ts";
-import { leadOf } from "../tolerant-sender.ts";
+import { leadOf, type TolerantSender } from "../tolerant-sender.ts";
 import type { XmodemBench } from "../variant.ts";
 
 /** The data of the first block, then each of the last two bytes. */
@@ -25,6 +25,13 @@ async function expectRepeatTaken(bench: XmodemBench, number: number): Promise<vo
   const isLegal = answer.kind === "ACK" || (duplicateMayGetNak && answer.kind !== "CAN");
   check(isLegal, { expected, observed: answer.label, frame: answer });
   await sender.finish();
+}
+
+/** An ACK for a bad block 3 may be a receiver's last word; one for block 4 too shows that it has gone on. */
+async function expectNotTaken(sender: TolerantSender, frame: Frame, copy: number): Promise<void> {
+  await sender.wire.send(sender.encode(4, plainBlock(sender.random, sender.settings.blockSize)));
+  const observed = `ACK for bad copy ${copy}, and for the block after it`;
+  check((await sender.answer())?.kind !== "ACK", { expected: "NAK, or a stop", observed, frame });
 }
 
 // Faults go into block 3 where they can: to a receiver out of step, the numbers 1, 2 and 4 are SOH, STX and EOT.
@@ -251,9 +258,10 @@ export const errorRules: XmodemRule[] = [
       const first = await setUp(() => sender.expectRefusal(sender.damaged(3)));
       for (let copies = 2; copies <= BOUNDED + 1; copies++) {
         await sender.wire.send(sender.damaged(3));
+        const answer = await sender.answer();
+        if (answer?.kind === "ACK") await expectNotTaken(sender, answer, copies);
         // Any other answer, or none, means that it has cancelled, gone, or started over.
-        if ((await sender.answer())?.kind !== first.kind)
-          return bench.note(`It stopped at bad copy ${copies}.`);
+        if (answer?.kind !== first.kind) return bench.note(`It stopped at bad copy ${copies}.`);
       }
       // One that starts over without a word, and asks with NAK, seems to go on refusing.
       if (!(await succeeds(sender.deliverUpTo(3))))

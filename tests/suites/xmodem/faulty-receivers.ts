@@ -223,7 +223,16 @@ export function faultyReceivers(Reference = Receiver) {
         },
       }),
     },
-    "give-up": { program: receiver({ async countError() {} }) },
+    "give-up": [
+      { program: receiver({ async countError() {} }) },
+      {
+        program: receiver({
+          isIntact(block) {
+            return super.isIntact(block) || this.errors >= this.mostErrors;
+          },
+        }),
+      },
+    ],
     eot: { program: receiver({ async acceptEot() {} }) },
     "eot-repeat": { profile: "avr350", program: receiver({}, { lingers: false }) },
     etb: { profile: "amulet", program: receiver({}, { lingers: false }) },

@@ -93,6 +93,15 @@ describe("a receiver", () => {
     await expectBroken("receiver", program, { rules: ["give-up"], broken: [], staysUp: true });
   });
 
+  test("may give up with an ACK, if it takes no more", async () => {
+    const program = receiver({
+      cancel() {
+        return this.wire.send(ACK);
+      },
+    });
+    await expectBroken("receiver", program, { rules: ["give-up"], broken: [] });
+  });
+
   test.each([
     ["skips", async () => {}],
     [
