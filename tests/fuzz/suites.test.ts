@@ -12,6 +12,8 @@ const suites = await Promise.all(Object.values(SUITES).map((load) => load()));
 const roles = suites.flatMap((suite) => suite.roles.map((role) => ({ suite, role })));
 
 const MILLIONS_OF_LINES = "nlogonia.program.longest";
+/** The 4-way guard ends a rule where damaged answers leave it unsure of the interface's state. */
+const UNSURE_GUARD = /^error fourway.*(not known to be in 4-way mode|state is unknown)/;
 const OPTIONS = { router: { dut: { links: ["b", "c"] } }, source: { set: { "listen-time": "600ms" } } };
 
 function judge({ suite, role }, profile, rule, wrap) {
@@ -82,8 +84,7 @@ for (const subject of roles) {
       const neverErrs = async (profile, id, harms) => {
         const wrap = harming(harms, 1 + (OPTIONS[role.name]?.dut?.links.length ?? 0));
         const { record } = await judge(subject, profile, { id }, wrap);
-        // A guard stops a rule where damaged answers leave it unsure of the device's mode.
-        expect(reasonsFor(record, "error").filter((why) => !why.includes("not known to be in"))).toEqual([]);
+        expect(reasonsFor(record, "error").filter((why) => !UNSURE_GUARD.test(why))).toEqual([]);
       };
       return fuzz(fc.asyncProperty(...cases, neverErrs), 5);
     });
