@@ -34,7 +34,13 @@ function describe(schema: z.ZodType, issue: z.core.$ZodIssue): { path: KeyPath; 
       return { path: [...path, key], problem: unknownWord("key", key, keysAt(schema, path)) };
     }
     case "invalid_value":
-      return { path, problem: unknownWord("value", String(issue.input), issue.values.map(String)) };
+      return {
+        path,
+        problem:
+          typeof issue.input === "object" && issue.input !== null
+            ? `must be one of: ${issue.values.join(", ")}.`
+            : unknownWord("value", String(issue.input), issue.values.map(String)),
+      };
     case "invalid_type":
       return { path, problem: `must be ${TYPE_NAMES[issue.expected] ?? issue.expected}.` };
     case "too_small":

@@ -7,6 +7,7 @@ import { UsageError } from "../../core/usage.ts";
 import { targetSchema } from "../../drivers/target.ts";
 import { parseYaml, readYamlFile } from "../../drivers/yaml-file.ts";
 import { ROOT, scratchFolders } from "../support/cli.ts";
+import { fuzz } from "../support/fuzz.ts";
 import { MARKER, table } from "../support/suite-page.ts";
 
 const folder = scratchFolders();
@@ -28,6 +29,7 @@ test.each([
   ["prepare:\n  - expect: '('", "Invalid regular expression"],
   ["tty-as: /tmp/ttyS0", "only a path under /dev"],
   ["suite: a\nsuite: b", "t.yaml:2:1: Map keys must be unique"],
+  ["format: [{toString: 1}]", "must be one of: html"],
   ["", "the file is empty"],
   [`set: ${"[".repeat(5000)}`, "nested deeper than the limit"],
   [`${"- ".repeat(5000)}x`, "nested deeper than the limit"],
@@ -83,7 +85,7 @@ test("whatever is typed gives a target or a usage error", () => {
     fc.string(),
   );
   const edits = fc.array(fc.tuple(fc.nat(sample.length), fc.nat(20), token), { minLength: 1, maxLength: 4 });
-  fc.assert(
+  fuzz(
     fc.property(edits, (some) => {
       const text = some.reduce(
         (before, [at, cut, added]) => before.slice(0, at) + added + before.slice(at + cut),
@@ -95,7 +97,7 @@ test("whatever is typed gives a target or a usage error", () => {
         expect(error).toBeInstanceOf(UsageError);
       }
     }),
-    { seed: 1, numRuns: Number(process.env.FUZZ_RUNS ?? 200) },
+    200,
   );
 });
 

@@ -12,7 +12,7 @@ import { readSize } from "../../suites/feup/sizes.ts";
 import { readPacket } from "../../suites/nlogonia/codec.ts";
 import { readDate, readInfo, readOptions } from "../../suites/xmodem-ext/fields.ts";
 import { encodeHeader, readHeader } from "../../suites/ymodem/codec.ts";
-import { fuzz } from "./fuzz.ts";
+import { fuzz } from "../support/fuzz.ts";
 
 const TOKENS = [..."\0;=# -:T", "#c", "FILE", "2015", "12", "99"].map(ascii);
 const piece = fc.oneof(

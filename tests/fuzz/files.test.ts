@@ -12,7 +12,7 @@ import { markingScheme } from "../../runner/grade/scheme.ts";
 import { resolveTarget } from "../../runner/resolve.ts";
 import { SUITES } from "../../suites/index.ts";
 import { ROOT } from "../support/cli.ts";
-import { fuzz } from "./fuzz.ts";
+import { fuzz } from "../support/fuzz.ts";
 
 const example = (name) => readFileSync(join(ROOT, "examples", name), "utf8");
 
@@ -25,7 +25,7 @@ const pathsIn = (value) =>
     : [];
 
 const WORDS = ["", " ", "*", "**", "{in}", "{tty}", "x {port} {peer}", "3s", "1/0", "2/3", "auto", "(", "\0"];
-const NAMES = ["sender", "receiver", "constructor", "__proto__", "send", "expect", "retries"];
+const NAMES = ["sender", "receiver", "constructor", "__proto__", "toString", "send", "expect", "retries"];
 
 /** A sample with a few values replaced or removed, and a few keys added. */
 function changed(samples, schema) {

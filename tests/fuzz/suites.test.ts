@@ -5,15 +5,13 @@ import { concat, fromHex } from "../../core/bytes.ts";
 import { settingsOf } from "../../core/suite.ts";
 import { SUITES } from "../../suites/index.ts";
 import { fuzzCodec } from "../support/codec.ts";
+import { fuzz } from "../support/fuzz.ts";
 import { judgeInMemory, reasonsFor, tamper } from "../support/memory.ts";
-import { fuzz } from "./fuzz.ts";
 
 const suites = await Promise.all(Object.values(SUITES).map((load) => load()));
 const roles = suites.flatMap((suite) => suite.roles.map((role) => ({ suite, role })));
 
 const MILLIONS_OF_LINES = "nlogonia.program.longest";
-/** The 4-way guard ends a rule where damaged answers leave it unsure of the interface's state. */
-const UNSURE_GUARD = /^error fourway.*(not known to be in 4-way mode|state is unknown)/;
 const OPTIONS = { router: { dut: { links: ["b", "c"] } }, source: { set: { "listen-time": "600ms" } } };
 
 function judge({ suite, role }, profile, rule, wrap) {
@@ -84,7 +82,7 @@ for (const subject of roles) {
       const neverErrs = async (profile, id, harms) => {
         const wrap = harming(harms, 1 + (OPTIONS[role.name]?.dut?.links.length ?? 0));
         const { record } = await judge(subject, profile, { id }, wrap);
-        expect(reasonsFor(record, "error").filter((why) => !UNSURE_GUARD.test(why))).toEqual([]);
+        expect(reasonsFor(record, "error")).toEqual([]);
       };
       return fuzz(fc.asyncProperty(...cases, neverErrs), 5);
     });

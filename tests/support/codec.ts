@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { chunks, concat, toHex } from "../../core/bytes.ts";
 import { Decoder } from "../../core/frame.ts";
+import { fuzz } from "./fuzz.ts";
 
 export const readVectors = (suite) =>
   JSON.parse(readFileSync(new URL(`../../vectors/${suite}.json`, import.meta.url), "utf8"));
@@ -28,13 +29,13 @@ export function fuzzCodec(name, makeCodec, samples) {
   test(`${name} accounts for every byte, and finds the same frames however they are split`, () => {
     const frames = (decoded) =>
       decoded.filter(({ kind }) => kind !== "junk").map(({ kind, bytes }) => `${kind} ${toHex(bytes)}`);
-    fc.assert(
+    fuzz(
       fc.property(stream, fc.integer({ min: 1, max: 40 }), (bytes, size) => {
         const split = decodeInPieces(makeCodec(), bytes, size);
         expect(toHex(concat(...split.map((frame) => frame.bytes)))).toBe(toHex(bytes));
         expect(frames(split)).toEqual(frames(decodeInPieces(makeCodec(), bytes, bytes.length + 1)));
       }),
-      { seed: 1, numRuns: Number(process.env.FUZZ_RUNS ?? 150) },
+      150,
     );
   });
 }

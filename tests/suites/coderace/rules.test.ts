@@ -9,6 +9,7 @@ import { EXAMPLE, EXAMPLE_LINE } from "../../../suites/coderace/vehicles.ts";
 import { lineCodec } from "../../../suites/exercise/codec.ts";
 import { proveRules } from "../../support/catalogue.ts";
 import { readVectors } from "../../support/codec.ts";
+import { fuzz } from "../../support/fuzz.ts";
 import { judgeInMemory, resultOf, rulesWith } from "../../support/memory.ts";
 
 const [golden] = readVectors("coderace");
@@ -90,7 +91,7 @@ test("the golden packet is decoded and encoded as the document has it", () => {
 
 test("a cut or padded packet is never sound, and no output breaks the reader", () => {
   const whole = fromHex(golden.hex);
-  fc.assert(
+  fuzz(
     fc.property(
       fc.nat(whole.length - 1),
       fc.uint8Array(),
@@ -103,6 +104,6 @@ test("a cut or padded packet is never sound, and no output breaks the reader", (
         expect(objectIn(`${text}\n${JSON.stringify(golden.json)}`)).toEqual(golden.json);
       },
     ),
-    { seed: 1, numRuns: Number(process.env.FUZZ_RUNS ?? 100) },
+    100,
   );
 });

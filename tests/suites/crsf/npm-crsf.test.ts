@@ -19,8 +19,7 @@ import { encode, ping, TYPE } from "../../../suites/crsf/codec.ts";
 import { describingCodec } from "../../../suites/crsf/describe.ts";
 import { CURRENT } from "../../../suites/crsf/editions.ts";
 import { pack } from "../../../suites/crsf/layout.ts";
-
-const runs = { seed: 1, numRuns: Number(process.env.FUZZ_RUNS ?? 30) };
+import { fuzz } from "../../support/fuzz.ts";
 
 function theirFrames(bytes) {
   const frames = [];
@@ -50,7 +49,7 @@ test.each([
   ["flightMode", FlightMode],
 ])("the package crsf writes and reads %s frames as we do", (name, Theirs) => {
   const { layout } = CURRENT.frames[TYPE[name]];
-  fc.assert(
+  fuzz(
     fc.property(fc.tuple(...layout.map(anyValue)), (values) => {
       const fields = Object.fromEntries(layout.map((field, index) => [field.name, values[index]]));
       const ours = encode(TYPE[name], pack(layout, fields)).bytes;
@@ -59,13 +58,13 @@ test.each([
       expect(theirValues(ours)).toEqual(values);
       expect(decodeAll(describingCodec(CURRENT), theirs).map((frame) => frame.fields)).toEqual([fields]);
     }),
-    runs,
+    30,
   );
 });
 
 test("the package crsf writes and reads RC frames as we do", () => {
   const channels = (value) => fc.array(value, { minLength: 16, maxLength: 16 });
-  fc.assert(
+  fuzz(
     fc.property(channels(fc.nat(2047)), (ticks) => {
       expect(theirValues(rcFrame(ticks).bytes)).toEqual(ticks.map((each) => Math.round(microseconds(each))));
       // It takes microseconds, and every eighth tick is a whole one.
@@ -73,7 +72,7 @@ test("the package crsf writes and reads RC frames as we do", () => {
       const theirs = serialize(new RCChannelsPacked(...exact.map(microseconds)).crossfireFrame);
       expect(toHex(rcFrame(exact).bytes)).toBe(toHex(theirs));
     }),
-    runs,
+    30,
   );
 });
 
