@@ -2,7 +2,7 @@ import type { Session } from "../../core/bench.ts";
 import { hexByte, showBytes } from "../../core/bytes.ts";
 import type { Frame, Junk } from "../../core/frame.ts";
 import { check, fail, setUp, succeeds, undecided } from "../../core/verdict.ts";
-import type { Wire } from "../../core/wire.ts";
+import { HeldBack, type Wire } from "../../core/wire.ts";
 import { ID } from "../msp/codec.ts";
 import { insist } from "../msp/probes.ts";
 import {
@@ -101,7 +101,14 @@ export class Client {
   async send(frame: Frame, code: number = COMMAND.TestAlive): Promise<void> {
     if (!QUERIES.includes(code) && !this.isInStep) await setUp(() => this.getInStep());
     this.isInStep = false;
-    await this.wire.send(frame);
+    await this.wire.send(frame).catch(async (error: unknown) => {
+      if (!(error instanceof HeldBack) || frame === ALIVE) throw error;
+      // A damaged or doubled answer may have satisfied us, but not the guard.
+      await this.wire.untilQuiet(this.bench.settings.replyTimeout);
+      await setUp(() => this.getInStep());
+      this.isInStep = false;
+      await this.wire.send(frame);
+    });
   }
 
   /** The answer to a command, or to a `damaged` copy of it. */
