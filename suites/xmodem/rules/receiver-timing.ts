@@ -1,5 +1,5 @@
 import { seconds } from "../../../core/text.ts";
-import { check } from "../../../core/verdict.ts";
+import { check, succeeds } from "../../../core/verdict.ts";
 import { is } from "../codec.ts";
 import { begin } from "../sending.ts";
 import type { XmodemRule } from "../settings.ts";
@@ -58,8 +58,11 @@ export const timingRules: XmodemRule[] = [
       const answer = await sender.wire.expect("NAK when no block comes", 2 * (idleTimeout + 1000), isAnswer);
       if (answer.kind === "NAK") return;
 
-      const refusesSo = async () => (await sender.expectRefusal(sender.damaged(3))).kind === answer.kind;
-      const isItsRefusal = answer.kind === "C" && (await refusesSo().catch(() => false));
+      const refusesSo = async () => {
+        const { kind, label } = await sender.expectRefusal(sender.damaged(3));
+        check(kind === "C", { expected: "C", observed: label });
+      };
+      const isItsRefusal = answer.kind === "C" && (await succeeds(refusesSo()));
       check(isItsRefusal, { expected: "NAK when no block comes", observed: answer.label, frame: answer });
       bench.note("The DUT refuses with C throughout, which nak-byte judges.");
     },
