@@ -32,7 +32,16 @@ export async function play(role: Role, playing: Playing): Promise<Violation | un
       links: [],
       wire<F extends Frame>(codec: Codec<F>, name?: string) {
         if (name) throw new BenchError(`The ${role.name} wants a second link, "${name}", and has only one.`);
-        const wire = new Wire({ link, codec, clock, signal, transcript, guard });
+        // A wire that is made after an interruption serves to hand a device back, so it must work.
+        const isSpare = signal.aborted && wires.length > 0;
+        const wire = new Wire({
+          link,
+          codec,
+          clock,
+          signal: isSpare ? undefined : signal,
+          transcript,
+          guard,
+        });
         wires.push(wire);
         return wire;
       },

@@ -35,7 +35,7 @@ export const fourway: Suite<Settings, Dialect> = {
       commands: "interface",
       dialects,
       codec: () => commandCodec,
-      reference: ({ wire, settings }) => new Host(wire(answerCodec), settings).run(),
+      reference: ({ wire, settings }) => new Host(wire(answerCodec), settings).run(() => wire(answerCodec)),
     },
   ],
 };
