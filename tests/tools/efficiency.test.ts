@@ -67,6 +67,14 @@ test("a point at which the time-out is too short fails, and the page says so", a
   expect(page).not.toMatch(/NaN|Infinity|undefined/);
 });
 
+test("a transfer whose data frames are not recognised is not measured", async () => {
+  const feup = await loadSuite("feup");
+  const isFirst = ({ label }) => label.endsWith("DATA 0");
+  const blind = { ...feup, transfer: (settings) => ({ ...feup.transfer(settings), isData: isFirst }) };
+  const running = new EfficiencyStudy(blind, { frames: 20, repeats: 1, sweep: ["fer"], fer: [0, 0.1] });
+  expect(await running.run(new AbortController().signal)).toContain("--profile");
+});
+
 test.each([
   ["msp", {}, "carries no file"],
   ["xmodem", { profile: "1k-g" }, "no stop-and-wait study"],

@@ -84,7 +84,12 @@ export async function measure(experiment: Experiment): Promise<Measurement | str
     );
     const lack = await receiver.lacks(file);
     if (lack) return `${lack} ${ending}`;
-    return meter.result(file.length) ?? `No data frame was answered. ${ending}`;
+    const result = meter.result(file.length);
+    if (!result) return `No data frame was answered. ${ending}`;
+    // Two programs can agree on an edition whose data frames we do not recognise, and so neither time nor damage.
+    if (result.sent * result.frameBytes < file.length)
+      return "The file arrived, but most of it not in this profile's data frames. Give the --profile that the programs speak.";
+    return result;
   } finally {
     over.abort();
     for (const party of started) await party.stop();
