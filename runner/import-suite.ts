@@ -8,6 +8,14 @@ import { messageOf } from "../core/text.ts";
 import { UsageError } from "../core/usage.ts";
 
 const API = new URL("../api/index.js", import.meta.url).href;
+const KEY = "linkproof:api";
+
+/** A module that hands on our own exports. Given their file, vite would evaluate it a second time. */
+async function apiModule(): Promise<string> {
+  const api: object = await import(API);
+  Reflect.set(globalThis, Symbol.for(KEY), api);
+  return `export const { ${Object.keys(api).join(", ")} } = globalThis[Symbol.for("${KEY}")];`;
+}
 
 /** The default export of a user's TypeScript or JavaScript file. */
 export async function importSuite(path: string): Promise<Suite> {
@@ -16,7 +24,8 @@ export async function importSuite(path: string): Promise<Suite> {
   const sameCopy = {
     name: "linkproof",
     enforce: "pre" as const,
-    resolveId: (id: string) => (id === "linkproof" ? { id: API, external: true } : undefined),
+    resolveId: (id: string) => (id === "linkproof" ? `\0${KEY}` : undefined),
+    load: (id: string) => (id === `\0${KEY}` ? apiModule() : undefined),
   };
   try {
     const config = {
