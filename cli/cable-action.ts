@@ -2,7 +2,7 @@ import { realClock } from "../core/clock.ts";
 import { settingsOf } from "../core/suite.ts";
 import { count, printable, quoted } from "../core/text.ts";
 import { UsageError } from "../core/usage.ts";
-import { readTextFile } from "../drivers/yaml-file.ts";
+import { readTextFile } from "../drivers/text-file.ts";
 import { lastLines } from "../reports/terminal.ts";
 import { loadSuite } from "../runner/load-suite.ts";
 import { Cable } from "../tools/cable/cable.ts";

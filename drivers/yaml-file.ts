@@ -1,44 +1,11 @@
-import { readFileSync, statSync } from "node:fs";
 import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument, visit } from "yaml";
 import type { z } from "zod";
-import { latin1 } from "../core/bytes.ts";
 import { messageOf } from "../core/text.ts";
 import { UsageError } from "../core/usage.ts";
 import { checked, type KeyPath } from "./target-check.ts";
+import { readTextFile } from "./text-file.ts";
 
-const MOST_BYTES = 256 * 1024;
 const MOST_DEPTH = 32;
-
-/** Text as editors save it: UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252. */
-function decodeText(bytes: Uint8Array): string {
-  const [first, second] = bytes;
-  const isLittle = (first === 0xff && second === 0xfe) || (first !== 0 && second === 0);
-  const isBig = (first === 0xfe && second === 0xff) || (first === 0 && second !== 0);
-  try {
-    return new TextDecoder(isLittle ? "utf-16le" : isBig ? "utf-16be" : "utf-8", { fatal: true }).decode(
-      bytes,
-    );
-  } catch {
-    // Western text has its accents one or two at a time, and none that pair up as UTF-8 does.
-    if (isLittle || isBig || /[\x80-\xff]{3}|[\xc2-\xdf][\x80-\xbf]/.test(latin1(bytes)))
-      throw new UsageError("its text is neither UTF-8, UTF-16 nor Windows-1252; save it as UTF-8");
-    return new TextDecoder("windows-1252").decode(bytes);
-  }
-}
-
-/** A file that a user wrote, as text with LF line ends. */
-export function readTextFile(path: string, mostBytes = MOST_BYTES): string {
-  const status = statSync(path, { throwIfNoEntry: false });
-  if (!status) throw new UsageError(`${path}: there is no such file.`);
-  if (!status.isFile()) throw new UsageError(`${path}: this is not a file.`);
-  if (status.size > mostBytes)
-    throw new UsageError(`${path}: the file is larger than the limit of ${mostBytes / 1024} KiB.`);
-  try {
-    return decodeText(readFileSync(path)).replace(/\r\n?/g, "\n");
-  } catch (error) {
-    throw new UsageError(`${path}: ${messageOf(error)}.`);
-  }
-}
 
 /** An upper bound on the nesting, found before the parser can run out of stack on it. */
 function roughDepth(text: string): number {
@@ -75,6 +42,10 @@ export function parseYaml<T>(text: string, name: string, schema: z.ZodType<T>): 
   const at = (offset: number) =>
     `${name}:${lineCounter.linePos(offset).line}:${lineCounter.linePos(offset).col}`;
   const [error] = document.errors;
+  // Text pasted from a web page has these, and they look like the spaces that YAML needs.
+  const noBreak = /(?<=^|[ :-])\u00a0/m.exec(text);
+  if (error && noBreak)
+    throw new UsageError(`${at(noBreak.index)}: this is a no-break space (U+00A0); type a plain one.`);
   if (error) throw new UsageError(`${at(error.pos[0])}: ${error.message}.`);
   // A setting is parsed from what was typed: as a number, the byte 10 or 1e1 would lose its spelling.
   visit(document, {

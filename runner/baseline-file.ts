@@ -7,7 +7,8 @@ import { catalogue, type Suite } from "../core/suite.ts";
 import { matchesGlob, messageOf } from "../core/text.ts";
 import { UsageError } from "../core/usage.ts";
 import { BenchError } from "../core/verdict.ts";
-import { parseYaml, readTextFile } from "../drivers/yaml-file.ts";
+import { readTextFile } from "../drivers/text-file.ts";
+import { parseYaml } from "../drivers/yaml-file.ts";
 import { isBroken, isKnown } from "../reports/baseline.ts";
 import { makeFolder } from "../reports/folder.ts";
 

@@ -3,7 +3,7 @@ import { type Clock, realClock, slack, within } from "../core/clock.ts";
 import type { Epilogue, Exit, Instance, NamedFile, Stored } from "../core/dut.ts";
 import type { Codec, Frame } from "../core/frame.ts";
 import type { Link } from "../core/link.ts";
-import { storedFinding } from "../core/stored.ts";
+import { storedFinding } from "../core/readback.ts";
 import type { Transcript } from "../core/transcript.ts";
 import { BenchError, fail, skip } from "../core/verdict.ts";
 import { type Guard, Wire } from "../core/wire.ts";

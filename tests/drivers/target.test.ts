@@ -30,6 +30,7 @@ test.each([
   ["tty-as: /tmp/ttyS0", "only a path under /dev"],
   ["suite: a\nsuite: b", "t.yaml:2:1: Map keys must be unique"],
   ["format: [{toString: 1}]", "must be one of: html"],
+  ["suite:\u00a0xmodem\nrole: sender", "t.yaml:1:7: this is a no-break space"],
   ["", "the file is empty"],
   [`set: ${"[".repeat(5000)}`, "nested deeper than the limit"],
   [`${"- ".repeat(5000)}x`, "nested deeper than the limit"],
