@@ -39,7 +39,17 @@ const NICENESS = 5;
 /** A crowd of spinners would outweigh us all the same, so each of them gives way further. */
 const NICENESS_IN_CROWD = 14;
 const CROWD_PER_CORE = 4;
-const LOAD_SAMPLE_MS = 400;
+const FIRST_SAMPLE_MS = 400;
+const LATER_SAMPLE_MS = 1000;
+
+type Sample = Load & { afterMs: number };
+const UNSAMPLED: Sample = { runningMs: 0, waitingMs: 0, turns: 0, afterMs: 0 };
+
+/** The share of a core that it would have taken between two samples, had it never waited for one. */
+function demand(now: Sample, before = UNSAMPLED): number {
+  const since = (key: keyof Sample) => Math.max(0, now[key] - before[key]);
+  return since("runningMs") / Math.max(1, since("runningMs"), since("afterMs") - since("waitingMs"));
+}
 
 function exitOf({ code, signal }: Ending, isWrapped = false): Exit {
   const fatal = signal ?? (isWrapped && code !== null && signalName(code - 128));
@@ -62,7 +72,7 @@ export class Child {
   private readonly began = realClock.now();
   private readonly killAll = atLatestOnExit(() => this.family.kill());
   private wasBusy = false;
-  private sample: Load & { afterMs: number } = { runningMs: 0, waitingMs: 0, turns: 0, afterMs: 1 };
+  private sample = UNSAMPLED;
   private stopping: Promise<Epilogue> | undefined;
 
   static async start(launch: Launch): Promise<Child> {
@@ -102,13 +112,16 @@ export class Child {
     return this.log.text;
   }
 
-  /** Samples its use of the processor while it is still there to be asked. */
+  /** Samples its use of the processor while it is still there to be asked. It may begin to spin at any time. */
   async watchLoad(): Promise<void> {
-    if (await within(realClock, LOAD_SAMPLE_MS, this.exit)) return;
-    this.sampleLoad();
-    const isInCrowd = programsRunning() > CROWD_PER_CORE * availableParallelism();
-    if (this.wasBusy && this.cpuDemand > 0.5 && isInCrowd && !this.launch.needsCore)
-      this.family.setNiceness(NICENESS_IN_CROWD, this.members(LOAD_SAMPLE_MS));
+    for (let ms = FIRST_SAMPLE_MS; !(await within(realClock, ms, this.exit)); ms = LATER_SAMPLE_MS) {
+      if (this.stopping) return;
+      const before = this.sample;
+      this.sampleLoad();
+      const isInCrowd = programsRunning() > CROWD_PER_CORE * availableParallelism();
+      if (this.wasBusy && demand(this.sample, before) > 0.5 && isInCrowd && !this.launch.needsCore)
+        return this.family.setNiceness(NICENESS_IN_CROWD, this.members(FIRST_SAMPLE_MS));
+    }
   }
 
   /** Ends it gently enough for buffered output to be written, then for good. Its links must be closed. */
@@ -123,11 +136,6 @@ export class Child {
     const load = loadOf(members);
     this.wasBusy = members.some(({ isBusy }) => isBusy);
     if (load.turns) this.sample = { ...load, afterMs: realClock.now() - this.began };
-  }
-
-  private get cpuDemand(): number {
-    const { runningMs, waitingMs, afterMs } = this.sample;
-    return runningMs / Math.max(1, runningMs, afterMs - waitingMs);
   }
 
   private async endFamily(): Promise<Epilogue> {
@@ -156,7 +164,7 @@ export class Child {
     return {
       output: this.output || undefined,
       notes,
-      cpuDemand: this.cpuDemand,
+      cpuDemand: demand(this.sample),
       starvedMs: waitingMs / Math.max(1, turns),
       heldUpMs: isHeldUp ? Math.max(lifeMs / 2, Math.min(lifeMs, waitingMs)) : undefined,
     };
