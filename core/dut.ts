@@ -32,7 +32,7 @@ export interface DutTraits {
   readonly links: readonly string[];
   /** Its clocks can be made to follow a `clock` that is faster than real time. */
   readonly warps?: boolean;
-  /** It calls nothing that measures processor time, so sharing a core is unlikely to slow its timers. */
+  /** It sets alarms and calls nothing that measures processor time, so sharing a core does not slow its timers. */
   readonly timesByWallClock?: boolean;
   /** How many can run at once, where something such as a fixed port limits that. */
   readonly mostAtOnce?: number;

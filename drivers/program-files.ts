@@ -21,10 +21,12 @@ function filesNamedBy([program = "", ...words]: readonly string[]): { name: stri
 }
 
 /** A dynamically linked program holds the name of each function of the C library that it calls. */
-const namesNoProcessorClock = (bytes: Buffer): boolean =>
-  bytes.toString("latin1", 0, 4) === "\x7fELF" &&
-  bytes.includes("libc.so") &&
-  !PROCESSOR_CLOCKS.some((name) => bytes.includes(`${name}\0`));
+function timesByWallClock(bytes: Buffer): boolean {
+  const isLinked = bytes.toString("latin1", 0, 4) === "\x7fELF" && bytes.includes("libc.so");
+  return (
+    isLinked && bytes.includes("\0alarm\0") && !PROCESSOR_CLOCKS.some((name) => bytes.includes(`${name}\0`))
+  );
+}
 
 export function inspectProgram(words: readonly string[]) {
   const files = filesNamedBy(words);
@@ -33,6 +35,6 @@ export function inspectProgram(words: readonly string[]) {
   );
   return {
     hashes: Object.fromEntries(hashes),
-    timesByWallClock: files.every(({ bytes }) => bytes && namesNoProcessorClock(bytes)),
+    timesByWallClock: files.length > 0 && files.every(({ bytes }) => bytes && timesByWallClock(bytes)),
   };
 }

@@ -164,10 +164,8 @@ export async function attempt(plan: AttemptPlan): Promise<Attempt> {
   const wasUnready = thrown instanceof NotReady || thrown instanceof BenchError;
   const { speed } = clock;
   const { doubtful = false, frame, marginMs } = violation?.finding ?? {};
-  // A timer may also count turns of a loop, which no file shows; so a rule about timers takes no chance.
-  const mayTimeByProcessor = rule.slow || !dut.traits.timesByWallClock;
   // Many short waits for the processor can keep a program from even starting up.
-  const mindsCrowding = wasMute || (doubtful && mayTimeByProcessor);
+  const mindsCrowding = wasMute || (doubtful && !dut.traits.timesByWallClock);
   const { silences, overruns } = transcript;
   const host = hostEffects({ speed, delays, silences, overruns, epilogue, mindsCrowding, marginMs });
   return {

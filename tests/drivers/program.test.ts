@@ -35,7 +35,8 @@ test.for([
 
 test.for([
   ["\x7fELF libc.so.6\0alarm\0read\0", true],
-  ["\x7fELF libc.so.6\0clock\0read\0", false],
+  ["\x7fELF libc.so.6\0alarm\0clock\0read\0", false],
+  ["\x7fELF libc.so.6\0read\0", false],
   ["\x7fELF linked statically", false],
   [`#!${process.execPath}\nlibc.so`, false],
 ])("whether %j surely times by the wall clock", ([content, isSure]) => {
