@@ -4,7 +4,7 @@ import { idlePrograms } from "../../drivers/process-family.ts";
 import { Slots } from "../slots.ts";
 import { type InTurn, jobsAtOnce, priorityOf, SPINNERS_PER_CORE, spins, type Turn } from "../turns.ts";
 
-const PROGRAMS_PER_CORE = 32;
+const PROGRAMS_PER_CORE = 48;
 const MOST_PROGRAMS = 256;
 /** The known spinners, and half as many again. */
 const BUSY_PER_CORE = 1.5 * SPINNERS_PER_CORE;
