@@ -30,6 +30,8 @@ const STUFFING_MASK = 0x20;
 const HEADER_BYTES = 3;
 /** A packet of 65535 bytes and its headers, every byte stuffed. */
 const LONGEST_FRAME = 2 * (65535 + 16);
+/** A line may idle with flags. A longer run is set aside, or each new piece would have it searched again. */
+const MOST_FLAGS = 256;
 
 const MEANINGS: readonly (readonly [keyof LinkCodes, Kind, Bit?])[] = [
   ["set", "SET"],
@@ -133,7 +135,8 @@ export const frameCodec = (framing: Framing): Codec<LinkFrame> => ({
   scan(bytes): LinkFrame | Junk | undefined {
     const opening = bytes.indexOf(framing.flag);
     if (opening !== 0) return junk(opening < 0 ? bytes : bytes.subarray(0, opening));
-    const first = bytes.findIndex((byte) => byte !== framing.flag);
+    const first = bytes.subarray(0, MOST_FLAGS + 1).findIndex((byte) => byte !== framing.flag);
+    if (first < 0 && bytes.length > MOST_FLAGS) return junk(bytes.subarray(0, MOST_FLAGS));
     const closing = first < 0 ? -1 : bytes.indexOf(framing.flag, first);
     if (closing < 0) return undefined;
     const frame = readFrame(bytes.subarray(0, closing + 1), framing);

@@ -36,6 +36,8 @@ test.each(frames)("$profile: $name", ({ profile, kind, address, number, hex, dat
 
 test.each([
   ["extra flags", "7e7e7e0303007e", ["SET"]],
+  ["256 flags before a frame", `${"7e".repeat(256)}0303007e`, ["SET"]],
+  ["a line that idles with flags", `${"7e".repeat(513)}0303007e`, ["junk", "junk", "SET"]],
   ["a frame cut in its header", "7e03 7e0303007e", ["junk", "SET"]],
   ["junk behind a flag", "7e41424344 7e0303007e", ["junk", "SET"]],
   ["a bad BCC1", "7e0303017e", ["damaged: BCC1 is 01, not 00"]],
