@@ -1,13 +1,12 @@
 // The cable's pacing and its use of the processor, between two TCP ends: node bench/cable.mjs [SECONDS] [SUITE]
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
 import { createServer } from "node:net";
-import { fileURLToPath } from "node:url";
+import { procFile } from "./processes.mjs";
+import { MAIN } from "./support.mjs";
 
 const [seconds = 15, ...suite] = process.argv.slice(2);
-const MAIN = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
-const cpuMs = (pid) => Number(readFileSync(`/proc/${pid}/schedstat`, "latin1").split(" ")[0]) / 1e6;
+const cpuMs = (pid) => Number(procFile(pid, "schedstat").split(" ")[0]) / 1e6;
 
 async function end() {
   const server = createServer().listen(0, "127.0.0.1");

@@ -1,15 +1,13 @@
 // Decodes inputs of 10 MB and 100 MB in each form, and prints the time and the peak memory: node bench/decode.mjs
 import { spawnSync } from "node:child_process";
-import { closeSync, mkdtempSync, openSync, rmSync, writeSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { closeSync, openSync, writeSync } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { toHex } from "../dist/core/bytes.js";
 import { Random } from "../dist/core/random.js";
 import { PcapngWriter } from "../dist/reports/pcapng.js";
 import { CHECKS, encodeBlock, SOH } from "../dist/suites/xmodem/codec.js";
+import { MAIN, scratch } from "./support.mjs";
 
-const MAIN = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
 const REPORT_USAGE = `data:text/javascript,process.on("exit", () => console.error(JSON.stringify(process.resourceUsage())))`;
 const random = new Random("decode");
 const blocks = Array.from(
@@ -35,21 +33,17 @@ const FORMS = {
   pcapng: [Buffer.concat(packets), pcapngHead],
 };
 
-const folder = mkdtempSync(join(tmpdir(), "linkproof-bench-"));
-try {
-  for (const [form, [piece, head = Buffer.alloc(0)]] of Object.entries(FORMS)) {
-    for (const megabytes of [10, 100]) {
-      const path = join(folder, "input");
-      const file = openSync(path, "w");
-      for (let size = writeSync(file, head); size < megabytes * 1e6; ) size += writeSync(file, piece);
-      closeSync(file);
-      const command = `"$0" --import "$1" "$2" decode xmodem "$3" | tail -n 1`;
-      const { stdout, stderr } = spawnSync("sh", ["-c", command, process.execPath, REPORT_USAGE, MAIN, path]);
-      const { maxRSS, userCPUTime, systemCPUTime } = JSON.parse(stderr);
-      const usage = `${((userCPUTime + systemCPUTime) / 1e6).toFixed(1)} s of CPU, ${Math.round(maxRSS / 1024)} MiB`;
-      console.log(`${form}, ${megabytes} MB: ${usage}; ${stdout.toString().trim()}`);
-    }
+const folder = scratch();
+for (const [form, [piece, head = Buffer.alloc(0)]] of Object.entries(FORMS)) {
+  for (const megabytes of [10, 100]) {
+    const path = join(folder, "input");
+    const file = openSync(path, "w");
+    for (let size = writeSync(file, head); size < megabytes * 1e6; ) size += writeSync(file, piece);
+    closeSync(file);
+    const command = `"$0" --import "$1" "$2" decode xmodem "$3" | tail -n 1`;
+    const { stdout, stderr } = spawnSync("sh", ["-c", command, process.execPath, REPORT_USAGE, MAIN, path]);
+    const { maxRSS, userCPUTime, systemCPUTime } = JSON.parse(stderr);
+    const usage = `${((userCPUTime + systemCPUTime) / 1e6).toFixed(1)} s of CPU, ${Math.round(maxRSS / 1024)} MiB`;
+    console.log(`${form}, ${megabytes} MB: ${usage}; ${stdout.toString().trim()}`);
   }
-} finally {
-  rmSync(folder, { recursive: true });
 }

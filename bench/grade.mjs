@@ -1,12 +1,11 @@
 // Time and memory of `linkproof grade` on classes of typical FEUP submissions, both roles, all rules.
 // Usage: node bench/grade.mjs [SIZE...]   (default: 10 100). Needs Linux, Bubblewrap, make and a C compiler.
 import { spawn } from "node:child_process";
-import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { availableParallelism, loadavg, tmpdir } from "node:os";
+import { cpSync, readFileSync, writeFileSync } from "node:fs";
+import { availableParallelism, loadavg } from "node:os";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
-
-const here = (path) => fileURLToPath(new URL(path, import.meta.url));
+import { childrenOf, procFile } from "./processes.mjs";
+import { here, MAIN, scratch } from "./support.mjs";
 
 /** Each habit comes about as often as in public submissions. */
 const habitsOf = (n) => ({
@@ -17,24 +16,15 @@ const habitsOf = (n) => ({
   DISC_ADDRESS: n % 2 ? 3 : 1,
 });
 
-function procFile(path) {
-  try {
-    return readFileSync(`/proc/${path}`, "latin1");
-  } catch {
-    return "";
-  }
-}
-
 /** The memory of a process and all its descendants, with shared pages counted once. */
 function mebibytes(pid) {
-  const own = Number(/^Pss:\s*(\d+)/m.exec(procFile(`${pid}/smaps_rollup`))?.[1] ?? 0) / 1024;
-  const children = procFile(`${pid}/task/${pid}/children`).split(" ").filter(Boolean);
-  return children.reduce((sum, child) => sum + mebibytes(child), own);
+  const own = Number(/^Pss:\s*(\d+)/m.exec(procFile(pid, "smaps_rollup"))?.[1] ?? 0) / 1024;
+  return childrenOf(pid).reduce((sum, child) => sum + mebibytes(child), own);
 }
 
 async function grade(folder, names) {
   const began = performance.now();
-  const args = [here("../dist/cli/main.js"), "grade", "--target", here("../examples/class.yaml"), ...names];
+  const args = [MAIN, "grade", "--target", here("../examples/class.yaml"), ...names];
   const child = spawn(process.execPath, args, { cwd: folder, stdio: ["ignore", "ignore", "inherit"] });
   let peak = 0;
   const sampling = setInterval(() => {
@@ -66,24 +56,16 @@ console.log(
   `${availableParallelism()} cores, load ${loadavg()[0].toFixed(1)}, Node ${process.versions.node}`,
 );
 for (const size of process.argv.length > 2 ? process.argv.slice(2).map(Number) : [10, 100]) {
-  const folder = mkdtempSync(join(tmpdir(), "linkproof-bench-"));
+  const folder = scratch();
   const names = Array.from({ length: size }, (_, n) => `group-${n + 1}`);
-  try {
-    for (const [n, name] of names.entries()) {
-      cpSync(here("submission"), join(folder, name), { recursive: true });
-      const lines = Object.entries(habitsOf(n)).map(
-        ([habit, value]) => `#define ${habit} ${Number(value)}\n`,
-      );
-      writeFileSync(join(folder, name, "habits.h"), lines.join(""));
-    }
-    const { seconds, peak } = await grade(folder, names);
-    const figures = `${seconds.toFixed(0)} s, ${(seconds / size).toFixed(1)} s each, ${peak.toFixed(0)} MiB at most`;
-    const checks = steadiness(folder, names);
-    const again = await grade(folder, names);
-    console.log(
-      `${size} submissions: ${figures}; ${checks}; again, unchanged: ${again.seconds.toFixed(0)} s`,
-    );
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
+  for (const [n, name] of names.entries()) {
+    cpSync(here("submission"), join(folder, name), { recursive: true });
+    const lines = Object.entries(habitsOf(n)).map(([habit, value]) => `#define ${habit} ${Number(value)}\n`);
+    writeFileSync(join(folder, name, "habits.h"), lines.join(""));
   }
+  const { seconds, peak } = await grade(folder, names);
+  const figures = `${seconds.toFixed(0)} s, ${(seconds / size).toFixed(1)} s each, ${peak.toFixed(0)} MiB at most`;
+  const checks = steadiness(folder, names);
+  const again = await grade(folder, names);
+  console.log(`${size} submissions: ${figures}; ${checks}; again, unchanged: ${again.seconds.toFixed(0)} s`);
 }

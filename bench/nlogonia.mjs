@@ -1,40 +1,29 @@
 // What judging nlogonia's longest message costs beside the DUT's own time. Needs Linux, gcc and a build.
 import { execFileSync, spawn } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
+import { childrenOf, procFile } from "./processes.mjs";
+import { here, MAIN, scratch } from "./support.mjs";
 
 const ROUNDS = 3;
 const SAMPLE_MS = 20;
-const root = fileURLToPath(new URL("..", import.meta.url));
-const folder = mkdtempSync(join(tmpdir(), "linkproof-bench-"));
+const folder = scratch();
 const dut = join(folder, "dut");
-
-function proc(pid, file) {
-  try {
-    return readFileSync(`/proc/${pid}/${file}`, "utf8");
-  } catch {
-    return "";
-  }
-}
-
-const childrenOf = (pid) => proc(pid, `task/${pid}/children`).split(" ").filter(Boolean);
 
 async function judge() {
   const args = ["run", "nlogonia", "--exec", `${dut} nlogonia`, "--only", "*.longest", "--out", folder];
-  const child = spawn(process.execPath, [join(root, "dist/cli/main.js"), ...args], { stdio: "ignore" });
+  const child = spawn(process.execPath, [MAIN, ...args], { stdio: "ignore" });
   const peaks = new Map();
   let dutMs = 0;
   const watch = setInterval(() => {
     const workers = childrenOf(child.pid);
     for (const pid of [child.pid, ...workers]) {
-      const kilobytes = /VmHWM:\s*(\d+)/.exec(proc(pid, "status"))?.[1];
+      const kilobytes = /VmHWM:\s*(\d+)/.exec(procFile(pid, "status"))?.[1];
       if (kilobytes) peaks.set(pid, (kilobytes * 1024) / 1e6);
     }
     // The DUT's own time is what it spent on a core or waiting for one, but not waiting for us.
     for (const pid of workers.flatMap(childrenOf)) {
-      const [runningNs, waitingNs = 0] = proc(pid, "schedstat").split(" ").map(Number);
+      const [runningNs, waitingNs = 0] = procFile(pid, "schedstat").split(" ").map(Number);
       dutMs = Math.max(dutMs, (runningNs + waitingNs) / 1e6);
     }
   }, SAMPLE_MS);
@@ -46,16 +35,12 @@ async function judge() {
   return { durationMs, dutMs, megabytes: [...peaks.values()].reduce((sum, each) => sum + each, 0) };
 }
 
-try {
-  execFileSync("gcc", ["-O2", "-o", dut, join(root, "tests/interop/duts/exercises.c")]);
-  const seconds = (ms) => `${(ms / 1000).toFixed(2)} s`;
-  for (let round = 0; round < ROUNDS; round++) {
-    const { durationMs, dutMs, megabytes } = await judge();
-    console.log(
-      `the rule took ${seconds(durationMs)} and the DUT ${seconds(dutMs)}: ${seconds(durationMs - dutMs)} added;`,
-      `${Math.round(megabytes)} MB at most, for the command and its worker together`,
-    );
-  }
-} finally {
-  rmSync(folder, { recursive: true, force: true });
+execFileSync("gcc", ["-O2", "-o", dut, here("../tests/interop/duts/exercises.c")]);
+const seconds = (ms) => `${(ms / 1000).toFixed(2)} s`;
+for (let round = 0; round < ROUNDS; round++) {
+  const { durationMs, dutMs, megabytes } = await judge();
+  console.log(
+    `the rule took ${seconds(durationMs)} and the DUT ${seconds(dutMs)}: ${seconds(durationMs - dutMs)} added;`,
+    `${Math.round(megabytes)} MB at most, for the command and its worker together`,
+  );
 }

@@ -1,7 +1,7 @@
 // How long a run takes: starting up, in real time against its longest rule, and warped. Needs lrzsz and cc.
 import { linkproof, median, repeat, verdictsOf } from "./support.mjs";
 
-const WARP = process.argv[2] ?? "20";
+const WARP = process.argv[2] ?? "30";
 const DUTS = { rx: ["receiver", "rx -c {out}"], sx: ["sender", "sx {in}"] };
 const run = ([role, command], ...more) =>
   linkproof("run", "xmodem", "--role", role, "--exec", command, ...more);
