@@ -27,7 +27,7 @@ function send(sender) {
   return seconds;
 }
 
-const rounds = Array.from({ length: 5 }, () => Object.values(SENDERS).map(send));
+const rounds = Array.from({ length: 15 }, () => Object.values(SENDERS).map(send));
 const [theirs, ours] = [0, 1].map((column) => median(rounds.map((round) => round[column])));
 console.log(
   `sx ${theirs.toFixed(2)} s, linkproof ${ours.toFixed(2)} s: ${(ours / theirs).toFixed(2)}× its time`,

@@ -1,3 +1,4 @@
+import { isatty } from "node:tty";
 import { realClock, sleep } from "../core/clock.ts";
 import type { NamedFile } from "../core/dut.ts";
 import type { Frame } from "../core/frame.ts";
@@ -9,11 +10,7 @@ import { UsageError } from "../core/usage.ts";
 import { LINK_KEYS } from "../drivers/endpoint-spec.ts";
 import { lastLines } from "../reports/terminal.ts";
 import { loadSuite } from "../runner/load-suite.ts";
-import { resolveTarget } from "../runner/resolve.ts";
-import { dutEnd } from "../tools/ends/dut.ts";
 import { type End, exitWithin } from "../tools/ends/end.ts";
-import { endpointEnd } from "../tools/ends/endpoint.ts";
-import { programEnd } from "../tools/ends/program.ts";
 import { ptyEnd, stdioEnd } from "../tools/ends/terminal.ts";
 import { Inbox, readFileToSend } from "../tools/peer/files.ts";
 import { type Playing, play } from "../tools/play.ts";
@@ -74,13 +71,17 @@ async function setUp(suiteName: string, suite: Suite, role: Role, flags: PeerFla
   const { target, placeOf } = await givenTarget(suiteName, { ...flags, role: theirRole });
   const typed = Object.entries(target.set ?? {}).map(([key, value]) => [key, String(value)]);
   const settings = settingsOf(suite, target.profile?.toString(), Object.fromEntries(typed));
-  const plan = flags.target ? resolveTarget(suite, target, { placeOf }) : undefined;
+  // Only the drivers in use are loaded: all of them take as long as thousands of blocks.
+  const plan = flags.target
+    ? (await import("../runner/resolve.ts")).resolveTarget(suite, target, { placeOf })
+    : undefined;
   const clock = plan?.clock ?? realClock;
   const dut = plan?.duts[theirRole];
   const makeEnd = async (): Promise<End> => {
-    if (dut) return dutEnd(dut, clock);
+    if (dut) return (await import("../tools/ends/dut.ts")).dutEnd(dut, clock);
     if (isOwnLink) return flags.stdio ? stdioEnd() : ptyEnd(flags.pty === true ? undefined : flags.pty);
-    return target.exec ? programEnd(target.exec) : endpointEnd(target, suite.baud ?? 115200);
+    if (target.exec) return (await import("../tools/ends/program.ts")).programEnd(target.exec);
+    return (await import("../tools/ends/endpoint.ts")).endpointEnd(target, suite.baud ?? 115200);
   };
   const commanded = role.commands === undefined ? undefined : roleOf(suite, role.commands);
   const guard = commanded?.guard?.(settings, target["allow-writes"] ?? false);
@@ -137,7 +138,7 @@ export async function runPeer(suiteName: string, flags: PeerFlags, signal: Abort
         );
       else if (!flags.loop || link.bytesReceived > heardBefore)
         say(`Gave up. ${printable(violation.message)}`);
-      if (!flags.stdio || process.stdin.isTTY) await sleep(realClock, DRAIN_MS);
+      if (!flags.stdio || isatty(0)) await sleep(realClock, DRAIN_MS);
       isOver = !flags.loop || Boolean(link.end && (end.exit || flags.stdio));
     }
     await exitWithin(end, gaveUp ? 0 : EXIT_MS, signal);

@@ -4,10 +4,9 @@ import type { Suite } from "../core/suite.ts";
 import { kebabCase, quoted } from "../core/text.ts";
 import { UsageError } from "../core/usage.ts";
 import { LINK_KEYS } from "../drivers/endpoint-spec.ts";
-import { type Target, targetSchema } from "../drivers/target.ts";
+import { overlay, type Target, targetSchema } from "../drivers/target.ts";
 import { checked, type KeyPath } from "../drivers/target-check.ts";
 import { loadSuite } from "../runner/load-suite.ts";
-import { overlay } from "../runner/resolve.ts";
 
 const DEFAULT_FILE = "linkproof.yaml";
 

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { FORMATS } from "../core/record.ts";
 import { parseShard } from "../core/shard.ts";
-import { endpointKeys, endpointSpec } from "./endpoint-spec.ts";
+import { endpointKeys, endpointSpec, LINK_KEYS } from "./endpoint-spec.ts";
 import type { Limits } from "./limits.ts";
 import { command, globs, parsedBy, port, textOrNumber } from "./spec-values.ts";
 import { step } from "./step-spec.ts";
@@ -73,4 +73,15 @@ export interface Surroundings {
   visible?: readonly string[];
   /** What each start of a program may take. */
   limits?: Limits;
+}
+
+/** The keys that only a started program can have. */
+export const PROGRAM_KEYS = ["stdin", "tty-as", "port-as", "peer-as", "ports", "sandbox"] as const;
+
+/** `over` on top of `under`; a link in it takes the place of any other kind of link. */
+export function overlay<T extends DutSpec>(under: T, over: DutSpec): T {
+  const merged = { ...under };
+  if (LINK_KEYS.some((key) => key in over)) for (const key of LINK_KEYS) delete merged[key];
+  if (LINK_KEYS.some((key) => key in over) && !over.exec) for (const key of PROGRAM_KEYS) delete merged[key];
+  return { ...merged, ...over };
 }

@@ -7,23 +7,13 @@ import { meantRule, UsageError, unknownWord } from "../core/usage.ts";
 import { attachedDut } from "../drivers/attached.ts";
 import { LINK_KEYS } from "../drivers/endpoint-spec.ts";
 import { programDut } from "../drivers/program.ts";
-import type { DutSpec, Surroundings, Target } from "../drivers/target.ts";
+import { type DutSpec, overlay, PROGRAM_KEYS, type Surroundings, type Target } from "../drivers/target.ts";
 import type { KeyPath } from "../drivers/target-check.ts";
 import type { Plan } from "./plan.ts";
-
-const PROGRAM_KEYS = ["stdin", "tty-as", "port-as", "peer-as", "ports", "sandbox"] as const;
 
 export interface ResolveOptions extends Partial<Omit<Surroundings, "baud">> {
   /** Names where a key of the target was given, for errors. */
   placeOf?(path: KeyPath): string;
-}
-
-/** `over` on top of `under`; a link in it takes the place of any other kind of link. */
-export function overlay<T extends DutSpec>(under: T, over: DutSpec): T {
-  const merged = { ...under };
-  if (LINK_KEYS.some((key) => key in over)) for (const key of LINK_KEYS) delete merged[key];
-  if (LINK_KEYS.some((key) => key in over) && !over.exec) for (const key of PROGRAM_KEYS) delete merged[key];
-  return { ...merged, ...over };
 }
 
 export function dutOf(spec: DutSpec, surroundings: Surroundings): Dut {

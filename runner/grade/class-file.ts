@@ -1,8 +1,7 @@
 import { z } from "zod";
 import { duration, globs } from "../../drivers/spec-values.ts";
-import { type DutSpec, type Target, targetSchema } from "../../drivers/target.ts";
+import { type DutSpec, overlay, type Target, targetSchema } from "../../drivers/target.ts";
 import { REVEAL } from "../../reports/grades/class-folder.ts";
-import { overlay } from "../resolve.ts";
 
 const dutKeys = targetSchema.shape.roles.unwrap().valueType.shape;
 const points = z.number().min(0).max(1e6);

@@ -4,8 +4,8 @@ import { messageOf } from "../../core/text.ts";
 import { UsageError } from "../../core/usage.ts";
 import { atLatestOnExit } from "../../drivers/leftovers.ts";
 import { libc, TERMIOS_BYTES } from "../../drivers/libc.ts";
+import { ownStdioLink } from "../../drivers/own-stdio.ts";
 import { Pty } from "../../drivers/pty.ts";
-import { streamLink } from "../../drivers/stream.ts";
 import type { End } from "./end.ts";
 
 const TCSADRAIN = 1;
@@ -53,14 +53,14 @@ function rawTerminal(): () => void {
 }
 
 export function stdioEnd(): End {
-  const restore = process.stdin.isTTY && process.platform === "linux" ? rawTerminal() : undefined;
-  const link = streamLink(process.stdin, process.stdout, () => "the input ended");
+  const restore = isatty(0) && process.platform === "linux" ? rawTerminal() : undefined;
+  const { link, release } = ownStdioLink();
   return {
     name: "stdin and stdout",
     connect: async () => link,
     async close() {
       restore?.();
-      process.stdin.destroy();
+      release();
       return undefined;
     },
   };
