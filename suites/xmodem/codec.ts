@@ -107,6 +107,7 @@ function soundBlock(
     label: `block ${count}`,
     bytes,
     fields: { number, size: data.length, [check.name]: showBytes(checkBytes) },
+    problem: undefined,
     header: bytes[0] ?? 0,
     number,
     complement: bytes[2] ?? 0,
