@@ -1,5 +1,5 @@
 import { execFileSync, spawn } from "node:child_process";
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { copyFileSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, test } from "vitest";
 import { allByteValues, concat, latin1 } from "../../core/bytes.ts";
@@ -62,12 +62,11 @@ const onUBoot = (serial, ...more) => [
 ];
 
 /** A board that answers one input of an exercise. Its port goes away when the next one comes. */
-const answeringOnce = (context, cwd, suite) =>
-  virtualPort(
-    context,
-    cwd,
-    `system:/usr/bin/python3 ${ROOT}/tests/interop/duts/exercises.py ${suite}; read next`,
-  );
+function answeringOnce(context, cwd, suite) {
+  // The checkout's path may hold spaces, at which socat would split it.
+  copyFileSync(join(ROOT, "tests/interop/duts/exercises.py"), join(cwd, "exercises.py"));
+  return virtualPort(context, cwd, `system:/usr/bin/python3 exercises.py ${suite}; read next`);
+}
 
 /** A board that asks for a file every 100 ms. */
 const asking = (context, cwd) => virtualPort(context, cwd, "system:while printf C; do sleep 0.1; done");

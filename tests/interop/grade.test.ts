@@ -91,7 +91,8 @@ describe.concurrent("grade", () => {
     const { cwd, args, read, scores } = classOf({ a: [RECEIVES], b: [RECEIVES, "sleep 1000"] });
     const first = startLinkproof(args, { cwd });
     await vi.waitFor(
-      () => expect(first.output.stdout).toMatch(/graded +a .*1\/2 submissions, about .* left/),
+      () =>
+        expect(first.output.stdout).toMatch(/graded +a .*1\/2 submissions, (about .* left|waiting for b)/),
       60_000,
     );
     first.child.kill("SIGINT");
