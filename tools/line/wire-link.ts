@@ -1,5 +1,6 @@
 import type { Codec, Frame } from "../../core/frame.ts";
 import { Link } from "../../core/link.ts";
+import { serve } from "../../core/serve.ts";
 import { Violation } from "../../core/verdict.ts";
 import type { Wire } from "../../core/wire.ts";
 import { undecoded } from "./line.ts";
@@ -12,13 +13,8 @@ export function linkOver(wire: Wire<Frame>): Link {
   const broke = (error: unknown) =>
     link.finish(error instanceof Violation ? error.finding.observed : (error as Error));
   const link: Link = new Link({ write: (bytes) => wire.send(undecoded(bytes)).catch(broke), close() {} });
-  const read = async () => {
-    for (;;) {
-      const frame = await wire.poll(Number.POSITIVE_INFINITY);
-      if (frame) link.deliver(frame.bytes);
-      else if (wire.closed) return link.finish(wire.closed);
-    }
-  };
-  read().catch(broke);
+  serve(wire, ({ bytes }) => link.deliver(bytes))
+    .then(() => wire.closed && link.finish(wire.closed))
+    .catch(broke);
   return link;
 }
